@@ -1,0 +1,1 @@
+"""The built-in input families, one to a module."""

@@ -1,0 +1,36 @@
+"""The exact answer, as the yardstick that reads everything."""
+
+from typing import ClassVar
+
+import attrs
+import numpy as np
+
+from oracle_sim.algorithm import Algorithm, Decision, Guarantee, verdict_from_lengths
+from oracle_sim.distance.edit import distance_by_reading, most_passes
+from oracle_sim.gap import Gap, Verdict
+from oracle_sim.oracle import Oracle
+
+
+@attrs.frozen
+class Exact(Algorithm):
+    """Landau-Vishkin capped at k: close exactly when the distance is at most k.
+
+    It reads a close pair whole, and stops on a far pair in the block where k edits run out.
+    """
+
+    citation: ClassVar[str] = "Landau and Vishkin, Fast String Matching with k Differences, 1988"
+
+    def __call__(self, x: Oracle, y: Oracle, gap: Gap, rng: np.random.Generator) -> Decision:
+        if settled := verdict_from_lengths(x, y, gap):
+            return settled
+        distance = distance_by_reading(x, y, gap.k)
+        if distance > gap.k:
+            return Decision(Verdict.FAR, {"reason": "no alignment has k edits or fewer"})
+        reason = f"the distance is exactly {distance}"
+        return Decision(Verdict.CLOSE, {"reason": reason, "distance": distance})
+
+    def guarantee(self) -> Guarantee:
+        return Guarantee(close_error=0, far_error=0, proven=True)
+
+    def query_bound(self, n: int, gap: Gap) -> float:
+        return 2 * n * most_passes(n, gap.k)

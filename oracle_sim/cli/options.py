@@ -1,0 +1,36 @@
+"""Options that several commands share."""
+
+import tomllib
+from collections.abc import Sequence
+from typing import Annotated, Any
+
+import typer
+
+from oracle_sim.errors import InputError
+
+_SIZE = "SIZE"
+Length = Annotated[str, typer.Option("-n", metavar=_SIZE, help="The length, such as 2^30 or 1e9.")]
+CloseLimit = Annotated[str, typer.Option("-k", metavar=_SIZE, help="At most k edits is close.")]
+FarLimit = Annotated[str, typer.Option("-K", metavar=_SIZE, help="At least K edits is far.")]
+AlgorithmName = Annotated[
+    str, typer.Option("--algorithm", help="A name from `oracle-sim list`, or FILE.py:Class.")
+]
+AlgorithmSettings = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="NAME=VALUE", help="A parameter of the algorithm. Repeatable."),
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+
+
+def parse_settings(settings: Sequence[str] | None) -> dict[str, Any]:
+    """Read NAME=VALUE pairs. A value is a TOML value if it reads as one, and otherwise text."""
+    parameters = {}
+    for setting in settings or ():
+        name, equals, text = setting.partition("=")
+        if not equals:
+            raise InputError(f"the setting {setting!r} has no value: write NAME=VALUE")
+        try:
+            parameters[name.strip()] = tomllib.loads(f"value = {text}")["value"]
+        except tomllib.TOMLDecodeError:
+            parameters[name.strip()] = text
+    return parameters

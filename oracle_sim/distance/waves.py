@@ -1,0 +1,52 @@
+"""Landau-Vishkin on characters in memory. Algorithms call it on what they have paid for."""
+
+import numpy as np
+
+from oracle_sim.arrays import Ints, kernel
+
+_UNREACHED = -(1 << 62)
+
+
+@kernel
+def advance(x: Ints, y: Ints, costs: Ints, cap: int, first: int, last: int) -> Ints:
+    """Carry the costs of a band of diagonals across all rows of `x`.
+
+    Diagonal d pairs x[i] with y[i + d], so len(y) = len(x) + len(costs) - 1, and `costs[d]` is the
+    price of starting on it. Returns the least cost of ending on each diagonal from `first` to
+    `last` inclusive, with `cap` + 1 for all that is dearer than `cap`.
+    """
+    rows, width = len(x), len(costs)
+    ends = np.full(last - first + 1, cap + 1, dtype=np.int64)
+    affordable = np.flatnonzero(costs <= cap)
+    if not len(affordable):
+        return ends
+    low, high, pending = affordable[0], affordable[-1], len(ends)
+    # furthest[d + 1] is the furthest row reached on diagonal d.
+    furthest = np.full(width + 2, _UNREACHED, dtype=np.int64)
+    for cost in range(costs.min(), cap + 1):
+        left = _UNREACHED
+        for d in range(low, high + 1):
+            before = furthest[d + 1]
+            row = min(max(left, before + 1, furthest[d + 2] + 1), rows)
+            left = before
+            if row < 0:
+                if costs[d] > cost:
+                    continue
+                row = 0
+            while row < rows and x[row] == y[row + d]:
+                row += 1
+            furthest[d + 1] = row
+            if row == rows and before < rows and first <= d <= last:
+                ends[d - first] = cost
+                pending -= 1
+        if not pending:
+            break
+        low, high = max(low - 1, 0), min(high + 1, width - 1)
+    return ends
+
+
+def band(length_x: int, length_y: int, cap: int) -> range:
+    """The shifts j - i that an alignment with at most `cap` edits can visit."""
+    difference = length_y - length_x
+    slack = (cap - abs(difference)) // 2
+    return range(min(0, difference) - slack, max(0, difference) + slack + 1)

@@ -1,0 +1,77 @@
+"""A trial as plain data: what to run, and what came of it."""
+
+from collections.abc import Mapping
+from enum import StrEnum
+from typing import Any
+
+import attrs
+
+from oracle_sim.gap import Verdict
+
+FORMAT_VERSION = 1
+
+
+@attrs.frozen(kw_only=True)
+class TrialSpec:
+    """All that determines a trial. `seed` numbers the trials of a cell."""
+
+    algorithm: str
+    algorithm_parameters: Mapping[str, Any] = attrs.Factory(dict)
+    family: str
+    family_parameters: Mapping[str, Any] = attrs.Factory(dict)
+    side: Verdict = attrs.field(converter=Verdict)
+    n: int
+    k: int
+    K: int
+    seed: int = 0
+    budget: int | None = None
+    time_limit: float | None = None
+    literal: bool = False
+
+
+class Status(StrEnum):
+    OK = "ok"
+    OVER_BUDGET = "over-budget"
+    TIMEOUT = "timeout"
+    EXCEPTION = "exception"
+    KILLED = "killed"
+
+
+@attrs.frozen(kw_only=True)
+class Record(TrialSpec):
+    """One line of `results.jsonl`. It holds the algorithm's claims too, so it is read on its own.
+
+    `correct` is true only for a right verdict. The counts of a trial that did not finish are those
+    reached when it stopped, or None if they were lost with its process.
+    """
+
+    format: int = FORMAT_VERSION
+    key: str
+    version: str
+    algorithm_source: str
+    family_source: str
+    instance_seed: int
+    algorithm_seed: int
+
+    supported: bool
+    proven: bool
+    declared_error: float
+    declared_queries: float
+    bound_formula: str
+
+    status: Status = attrs.field(converter=Status)
+    correct: bool = False
+    verdict: Verdict | None = None
+    queries: int | None = None
+    queries_x: int | None = None
+    queries_y: int | None = None
+    length_x: int | None = None
+    length_y: int | None = None
+    distance_lower: int | None = None
+    distance_upper: int | None = None
+    proof: str | None = None
+    evidence: Mapping[str, Any] = attrs.Factory(dict)
+    """The scalar entries of the algorithm's evidence."""
+    message: str | None = None
+    replay: str | None = None
+    seconds: float = 0.0

@@ -1,0 +1,1 @@
+"""Strings that can be read at given positions."""

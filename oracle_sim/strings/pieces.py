@@ -1,0 +1,120 @@
+"""The table behind an implicit string, and the compiled loops that read it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from oracle_sim.arrays import Ints, kernel
+from oracle_sim.hashing import keyed_hash
+
+# The kinds of material. A row of `materials` is (STREAM, key, alphabet),
+# (PATTERN, start in the pool, period) or (FOREIGN, number of the source, 0).
+STREAM, PATTERN, FOREIGN = 0, 1, 2
+
+
+class PieceTable(NamedTuple):
+    """Piece i covers [bounds[i], bounds[i + 1]) with `material[i]`, from `offset[i]` on."""
+
+    bounds: Ints
+    material: Ints
+    offset: Ints
+    materials: Ints
+    pool: Ints
+
+
+@kernel
+def piece_at(bounds: Ints, position: int, hint: int) -> int:
+    """The piece that holds `position`; fast when that is `hint` or a little after it."""
+    low, high = 0, hint
+    if bounds[hint] <= position:
+        low, step = hint, 1
+        while low + step < len(bounds) and bounds[low + step] <= position:
+            low += step
+            step *= 2
+        high = min(low + step, len(bounds))
+    while high - low > 1:
+        middle = (low + high) // 2
+        if bounds[middle] <= position:
+            low = middle
+        else:
+            high = middle
+    return low
+
+
+@kernel
+def stream_symbol(key: int, alphabet: int, index: int) -> int:
+    high_bits = keyed_hash(key, index) >> np.uint64(32)
+    return int(np.int64((high_bits * np.uint64(alphabet)) >> np.uint64(32)))
+
+
+@kernel
+def read_positions(table: PieceTable, positions: Ints) -> Ints:
+    """The symbols at `positions`. Those of foreign pieces are left for the caller to fill in."""
+    bounds, material, offset, materials, pool = table
+    symbols = np.empty(len(positions), dtype=np.int64)
+    piece = low = high = kind = first = second = shift = 0
+    for slot, position in enumerate(positions):
+        if not low <= position < high:
+            piece = piece_at(bounds, position, piece)
+            low, high = bounds[piece], bounds[piece + 1]
+            row = material[piece]
+            kind, first, second = materials[row, 0], materials[row, 1], materials[row, 2]
+            shift = offset[piece] - low
+        if kind == STREAM:
+            symbols[slot] = stream_symbol(first, second, position + shift)
+        elif kind == PATTERN:
+            symbols[slot] = pool[first + (position + shift) % second]
+    return symbols
+
+
+@kernel
+def read_rows(table: PieceTable, starts: Ints, length: int) -> Ints:
+    """`length` consecutive symbols from each start, in a table without foreign pieces."""
+    bounds, material, offset, materials, pool = table
+    symbols = np.empty(len(starts) * length, dtype=np.int64)
+    piece = 0
+    for window, start in enumerate(starts):
+        done = 0
+        while done < length:
+            piece = piece_at(bounds, start + done, piece)
+            row = material[piece]
+            first, second = materials[row, 1], materials[row, 2]
+            index = offset[piece] + start + done - bounds[piece]
+            run = min(length - done, bounds[piece + 1] - start - done)
+            target = symbols[window * length + done : window * length + done + run]
+            if materials[row, 0] == STREAM:
+                for step in range(run):
+                    target[step] = stream_symbol(first, second, index + step)
+            else:
+                phase = index % second
+                for step in range(run):
+                    target[step] = pool[first + phase]
+                    phase = phase + 1 if phase + 1 < second else 0
+            done += run
+    return symbols.reshape(len(starts), length)
+
+
+@kernel
+def cut(table: PieceTable, starts: Ints, lengths: Ints) -> PieceTable:
+    """The table of the stretches [starts[i], starts[i] + lengths[i]), joined; none is empty."""
+    bounds, material, offset, materials, pool = table
+    count = piece = 0
+    for stretch, start in enumerate(starts):
+        first = piece_at(bounds, start, piece)
+        piece = piece_at(bounds, start + lengths[stretch] - 1, first)
+        count += piece - first + 1
+    new_bounds = np.zeros(count + 1, dtype=np.int64)
+    new_material = np.empty(count, dtype=np.int64)
+    new_offset = np.empty(count, dtype=np.int64)
+    slot = 0
+    for stretch, position in enumerate(starts):
+        stop = position + lengths[stretch]
+        while position < stop:
+            piece = piece_at(bounds, position, piece)
+            run = min(stop, bounds[piece + 1]) - position
+            new_material[slot] = material[piece]
+            new_offset[slot] = offset[piece] + position - bounds[piece]
+            new_bounds[slot + 1] = new_bounds[slot] + run
+            position += run
+            slot += 1
+    return PieceTable(new_bounds, new_material, new_offset, materials, pool)
