@@ -23,6 +23,11 @@ class TrialSpec:
     n: int
     k: int
     K: int
+    distance: int | None = None
+    """If set, the instance is built for this distance and the algorithm is still given (k, K).
+
+    The record carries the proven interval, and belongs in no error rate.
+    """
     seed: int = 0
     budget: int | None = None
     time_limit: float | None = None
