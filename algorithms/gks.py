@@ -1,0 +1,106 @@
+"""Landau-Vishkin with sampled runs of matches, after Goldenberg, Krauthgamer and Saha."""
+
+import math
+from typing import Any, ClassVar
+
+import attrs
+import numpy as np
+
+from algorithms.parts.frontier import Frontier
+from algorithms.parts.skipping import Skipper
+from algorithms.parts.tails import mean_to_see
+from oracle_sim.algorithm import Algorithm, Decision, Guarantee, verdict_from_lengths
+from oracle_sim.arrays import Ints
+from oracle_sim.distance.edit import distance_by_reading, most_passes
+from oracle_sim.gap import Gap, Verdict
+from oracle_sim.oracle import Oracle
+from oracle_sim.parameters import at_least
+
+_FAR_ERROR = 0.05
+# The rate aims at this error on plain substitutions, which leaves room below the declared one.
+_AIM = 0.025
+_SHORTEST_BLOCK = 8
+
+
+@attrs.frozen
+class GKS(Algorithm):
+    """Landau-Vishkin that samples its runs of matches at a rate of about k/K.
+
+    It sweeps the rows of the edit table, reading every character while costs change. Once the
+    active diagonals have matched for a while it samples instead: a lone diagonal against itself,
+    and several against the period that they imply. Skipping rows can only lower a cost, so it is
+    never wrong on close pairs. Its error on far pairs is measured, at the default rate.
+
+    Queries: O(nk/K + k^2 log n). `oversampling` multiplies the rate.
+    """
+
+    citation: ClassVar[str] = (
+        "After Goldenberg, Krauthgamer and Saha, "
+        "Sublinear Algorithms for Gap Edit Distance, FOCS 2019"
+    )
+    bound_formula: ClassVar[str] = "nk/K + k^2 log n"
+
+    oversampling: float = attrs.field(default=1.0, validator=at_least(0.01))
+
+    def __call__(self, x: Oracle, y: Oracle, gap: Gap, rng: np.random.Generator) -> Decision:
+        if settled := verdict_from_lengths(x, y, gap):
+            return settled
+        if self._reads_whole(max(len(x), len(y)), gap):
+            with x.phase("contiguous"):
+                return _decision(distance_by_reading(x, y, gap.k), gap, 1)
+        skipper = Skipper(x, y, gap.k, self._stride(gap), rng)
+        frontier, row = Frontier(len(x), len(y), gap.k), 0
+        while row < len(x) and len(frontier.active):
+            with x.phase("contiguous"):
+                row, recent = _read_until_quiet(x, y, frontier, row)
+            if len(frontier.active):
+                row = skipper.skip(row, frontier.active, recent)
+        return _decision(frontier.final_cost, gap, skipper.stride)
+
+    def guarantee(self) -> Guarantee:
+        # Nothing is claimed for a rate below the one that was measured.
+        far_error = _FAR_ERROR if self.oversampling >= 1 else 1
+        return Guarantee(close_error=0, far_error=far_error, proven=False)
+
+    def query_bound(self, n: int, gap: Gap) -> float:
+        if self._reads_whole(n, gap):
+            return 2 * n * most_passes(n, gap.k)
+        return 3 * n / self._stride(gap) + (gap.k + 1) * (gap.k + 8) * (24 + math.log2(n))
+
+    def explain(self, n: int, gap: Gap) -> dict[str, Any]:
+        return {"stride": self._stride(gap), "reads everything": self._reads_whole(n, gap)}
+
+    def _stride(self, gap: Gap) -> int:
+        """Far means seeing k + 1 of K edits, and a choice of diagonals hides some of those seen."""
+        return max(1, int(gap.K / (self.oversampling * mean_to_see(gap.k + 1, _AIM))))
+
+    def _reads_whole(self, n: int, gap: Gap) -> bool:
+        """With nothing to skip and edits this dense, a sweep by waves does the same work faster."""
+        return self._stride(gap) == 1 and gap.k**2 >= n
+
+
+def _read_until_quiet(x: Oracle, y: Oracle, frontier: Frontier, row: int) -> tuple[int, Ints]:
+    """Contiguous mode, until the active diagonals have matched for twice their spread.
+
+    Returns the row reached and the last block of X.
+    """
+    low, high = frontier.shifts[0], frontier.shifts[-1]
+    block, quiet = max(len(frontier.shifts), _SHORTEST_BLOCK), 0
+    overlap = y.padded_range(row + low, row + high)
+    while True:
+        stop = min(row + block, len(x))
+        rows = x.padded_range(row, stop)
+        columns = np.concatenate([overlap, y.padded_range(row + high, stop + high)])
+        unchanged = frontier.sweep(rows, columns)
+        quiet = quiet + unchanged if unchanged == len(rows) else unchanged
+        row, overlap, active = stop, columns[len(rows) :], frontier.active
+        if row == len(x) or not len(active) or quiet >= 2 * (active[-1] - active[0]):
+            return row, rows
+
+
+def _decision(cost: int, gap: Gap, stride: int) -> Decision:
+    if cost > gap.k:
+        reason = "the characters read already need more than k edits"
+        return Decision(Verdict.FAR, {"reason": reason, "stride": stride})
+    reason = f"{cost} edits explain all the characters read"
+    return Decision(Verdict.CLOSE, {"reason": reason, "stride": stride, "edits_seen": cost})
