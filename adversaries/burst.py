@@ -26,7 +26,7 @@ class Burst(Random):
         default="mixed", validator=one_of("mixed", *_PLACES), metadata=search_choice(*_PLACES)
     )
     spacing: int = attrs.field(
-        default=4, validator=at_least(2), metadata=search_span(2, lambda n, k, K: n // K)
+        default=16, validator=at_least(2), metadata=search_span(2, lambda n, k, K: n // K)
     )
     depth: int = attrs.field(default=1, validator=within(1, 60), metadata=search_span(1, 20))
 

@@ -73,7 +73,7 @@ class SparseDrift(Family):
 
         # A group of one defect belongs to two borders, so only every other border counts.
         disjoint = borders if sizes.min() > 1 else borders // 2
-        moving = min(borders * self.period, 2 * np.count_nonzero(in_x != in_y))
+        moving = min(borders * self.period, 2 * int(np.count_nonzero(in_x != in_y)))
         proof = "gap parity" if side == Verdict.FAR else "planted edits"
         return Instance(x=x, y=y, lower=max(disjoint - spare, 0), upper=moving + spare, proof=proof)
 
@@ -88,4 +88,5 @@ class SparseDrift(Family):
 def _walk(steps: int, reach: int) -> Ints:
     """From 0 up to `reach` and down, over and over, and back at 0 after an even `steps`."""
     time, reach = np.arange(steps + 1), min(reach, steps + 1)
-    return np.minimum(reach - np.abs(time % (2 * reach) - reach), steps - time)
+    heights: Ints = np.minimum(reach - np.abs(time % (2 * reach) - reach), steps - time)
+    return heights
