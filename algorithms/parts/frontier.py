@@ -16,7 +16,7 @@ class Frontier:
 
     def __init__(self, length_x: int, length_y: int, k: int) -> None:
         self.shifts = band(length_x, length_y, k)
-        # Slot j belongs to shifts[j - 1]; the outermost two are margins, over budget from the start.
+        # Slot j belongs to shifts[j - 1]; the outermost two are margins, always over budget.
         slots = np.arange(self.shifts[0] - 1, self.shifts[-1] + 2)
         self._budgets = k - np.abs(slots - (length_y - length_x))
         self._costs = np.minimum(np.abs(slots), self._budgets + 1)

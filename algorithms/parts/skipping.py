@@ -8,11 +8,13 @@ import numpy as np
 
 from algorithms.parts.breaks import find_break
 from oracle_sim.arrays import Ints
+from oracle_sim.errors import OverBudgetError
 from oracle_sim.hashing import fresh_key
 from oracle_sim.oracle import Oracle, Pattern
 
 _LEGS_PER_EDIT = 16
 _SHORTEST_LEG = 64  # In strides.
+_LARGEST_K = 1 << 24
 
 
 @attrs.frozen
@@ -28,6 +30,10 @@ class Skipper:
     k: int
     stride: int
     rng: np.random.Generator
+
+    def __attrs_post_init__(self) -> None:
+        if self.k > _LARGEST_K:
+            raise OverBudgetError(f"k is {self.k}: at most 2^24 diagonals are kept in memory")
 
     def skip(self, row: int, shifts: Ints, recent: Ints) -> int:
         """The row, from `row` on, at which reading must resume.
