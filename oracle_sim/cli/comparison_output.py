@@ -1,0 +1,99 @@
+"""What `oracle-sim compare` prints, for people and as JSON."""
+
+from typing import Any
+
+import attrs
+
+from oracle_sim.bracketing import Bracket
+from oracle_sim.comparison import Result
+from oracle_sim.files.names import quoted, shown
+from oracle_sim.files.opened import FileReport
+from oracle_sim.gap import Verdict
+from oracle_sim.reporting.text import format_percent, printable
+
+_UNITS = {"bytes": "byte", "text": "code point", "fasta": "residue", "fastq": "residue"}
+
+
+def as_json(outcome: Result | Bracket) -> dict[str, Any]:
+    answer = ("verdict",) if isinstance(outcome, Result) else ("lower", "upper")
+    fields = dict.fromkeys(answer) | attrs.asdict(outcome, recurse=False)
+    if isinstance(outcome, Result):
+        fields |= {"guarantee": attrs.asdict(outcome.guarantee), "evidence": dict(outcome.evidence)}
+    else:
+        fields["rounds"] = [attrs.asdict(played) for played in outcome.rounds]
+    return fields | {
+        "queries": outcome.queries,
+        "share_read": outcome.share_read,
+        "share_of_pages": outcome.share_of_pages,
+        "error_bound": outcome.error_bound,
+        "files": [attrs.asdict(file) | {"pages": file.pages} for file in outcome.files],
+    }
+
+
+def as_text(outcome: Result | Bracket) -> str:
+    headline, rows = _verdict(outcome) if isinstance(outcome, Result) else _interval(outcome)
+    total = outcome.length_x + outcome.length_y
+    repeats = ", repeats included" if outcome.share_read > 1 else ""
+    read = f"{_count(outcome.queries, 'query', 'queries')} for {_count(total, 'character')}"
+    rows["Read"] = f"{format_percent(outcome.share_read)} of the input ({read}{repeats})"
+    touched = sum(file.pages_touched for file in outcome.files)
+    pages = _count(sum(file.pages for file in outcome.files), "page")
+    rows["Pages"] = (
+        f"{format_percent(outcome.share_of_pages or 0)} touched ({touched:,} of {pages} of 4 KiB)"
+    )
+    if any(file.whole_pass for file in outcome.files):
+        rows["Pages"] += "; a whole pass counts here, but not as queries"
+    rows |= {label: _file(file) for label, file in zip("AB", outcome.files, strict=True)}
+    return "\n".join([headline, *(f"  {label + ':':<11}{text}" for label, text in rows.items())])
+
+
+def _verdict(result: Result) -> tuple[str, dict[str, str]]:
+    k, K = _count(result.k, "edit"), _count(result.K, "edit")
+    if result.verdict == Verdict.CLOSE:
+        claim, other = f"fewer than {K}", f"at least {K}"
+    else:
+        claim, other = f"more than {k}", f"at most {k}"
+    basis = "proven" if result.guarantee.proven else "measured, not proven"
+    promise = (
+        f"a pair with {other} is called {result.verdict} with probability at most "
+        f"{result.error_bound:g}"
+        if result.error_bound
+        else f"a pair with {other} is never called {result.verdict}"
+    )
+    rows = {"Guarantee": f"{promise} ({basis})"}
+    if reason := result.evidence.get("reason"):
+        rows["Evidence"] = printable(str(reason))
+    rows["Algorithm"] = f"{shown(result.algorithm)}, seed {result.seed}"
+    return f"{result.verdict}: {claim}", rows
+
+
+def _interval(found: Bracket) -> tuple[str, dict[str, str]]:
+    start = "exactly" if found.lower == found.upper else f"from {found.lower:,} to"
+    basis = "proven" if found.proven else "measured, not proven"
+    wrong = f"wrong with probability at most {found.error_bound:g}"
+    rows = {"Guarantee": f"{wrong if found.error_bound else 'certain'} ({basis})"}
+    if found.stopped:
+        rows["Stopped"] = f"wider than a factor of {found.factor:g}, because {found.stopped}"
+    names = " then ".join(dict.fromkeys(shown(played.algorithm) for played in found.rounds))
+    rounds = f"{names}, {_count(len(found.rounds), 'round')}, seed {found.seed}"
+    rows["Algorithm"] = rounds if found.rounds else "none: the lengths alone give the interval"
+    return f"distance: {start} {_count(found.upper, 'edit')}", rows
+
+
+def _file(file: FileReport) -> str:
+    parts = [shown(file.path) + ":"]
+    if file.record is not None:
+        parts.append(f"{file.format.upper()} record {quoted(file.record)},")
+    if file.encoding:
+        parts.append(f"{file.encoding} text,")
+    parts.append(_count(file.length, _UNITS[file.format]) + ",")
+    if file.whole_pass:
+        unpacked = "unpacked and " if file.compression else ""
+        parts.append(f"{unpacked}read in a whole pass ({file.whole_pass})")
+    else:
+        parts.append("random access through its .fai index" if file.index else "memory-mapped")
+    return " ".join(parts)
+
+
+def _count(number: int, one: str, many: str | None = None) -> str:
+    return f"{number:,} {one if number == 1 else many or one + 's'}"

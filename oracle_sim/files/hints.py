@@ -1,0 +1,68 @@
+"""Warnings that a file, or a pair of files, may not be read as the user means it."""
+
+from oracle_sim.files.intake import archive_kind
+from oracle_sim.files.names import quoted, shown
+from oracle_sim.files.opened import OpenedFile
+from oracle_sim.files.recognition import MARKS, significant_lines
+from oracle_sim.files.text import apparent_encoding, choose_encoding, line_ends
+
+# ASCII is a part of each of these, so it differs from neither.
+_EXTEND_ASCII = ("UTF-8", "a legacy code page")
+
+
+def unrecognised_hints(name: str, head: bytes) -> list[str]:
+    """For a file that is read as bytes because nothing better was recognised."""
+    if kind := archive_kind(head):
+        return [f"{name} holds {kind} data, compared as stored: unpack it to compare its content"]
+    lines = significant_lines(head, choose_encoding(head))
+    if lines and (format := MARKS.get(lines[0][0])):
+        return [
+            f"{name} begins with {lines[0][0]!r} but does not look like {format.upper()}, so it "
+            f"is compared as bytes: --format {format} overrides that"
+        ]
+    return []
+
+
+def preamble_hints(name: str, head: bytes, encoding: str) -> list[str]:
+    lines = significant_lines(head, encoding)
+    if lines and lines[0][0] not in MARKS:
+        return [f"{name} has text before its first header, which is skipped: {quoted(lines[0])}"]
+    return []
+
+
+def decoding_hints(name: str, head: bytes, encoding: str) -> list[str]:
+    if not encoding.startswith("utf-8") and apparent_encoding(head) == "UTF-8":
+        return [
+            f"{name} looks like UTF-8 but is decoded as {encoding}: give --encoding twice to "
+            "name one for each file"
+        ]
+    return []
+
+
+def pair_hints(first: OpenedFile, second: OpenedFile) -> list[str]:
+    """Differences in how two files are saved that will count as edits."""
+    a, b = shown(first.report.path), shown(second.report.path)
+    formats = first.report.format, second.report.format
+    if formats[0] != formats[1] and set(formats) != {"fasta", "fastq"}:
+        return [
+            f"{a} is read as {formats[0]} and {b} as {formats[1]}, where letter case and line "
+            "ends count differently: --format reads both alike"
+        ]
+    if formats[0] != "bytes":
+        return []
+    hints = []
+    one, other = apparent_encoding(first.head), apparent_encoding(second.head)
+    compatible = any({one, other} == {"ASCII", wider} for wider in _EXTEND_ASCII)
+    if one and other and one != other and not compatible:
+        options = " with --encoding" if _EXTEND_ASCII[1] in (one, other) else ""
+        hints.append(
+            f"the encodings differ ({a} is {one}, {b} is {other}), which counts as edits: "
+            f"--format text{options} compares the characters"
+        )
+    one, other = line_ends(first.head), line_ends(second.head)
+    if one and other and one != other:
+        hints.append(
+            f"the line ends differ ({a} has {one}, {b} has {other}), which counts as edits: "
+            "--format text unifies them"
+        )
+    return hints

@@ -1,0 +1,99 @@
+"""A file opened as a string, and the count of the pages that reading it touches."""
+
+import attrs
+import numpy as np
+
+from oracle_sim.arrays import Ints, Symbols, kernel
+from oracle_sim.files.faidx import IndexedRecord
+from oracle_sim.strings.sources import Source, read_windows
+
+PAGE = 4096
+
+
+@attrs.frozen(kw_only=True)
+class FileReport:
+    """How a file was read.
+
+    `size` is in bytes as stored, and `length` in symbols as compared. `whole_pass` says why the
+    file had to be read from end to end before any query, and is None if it was not.
+    """
+
+    path: str
+    format: str
+    size: int
+    length: int
+    record: str | None = None
+    encoding: str | None = None
+    compression: str | None = None
+    index: str | None = None
+    whole_pass: str | None = None
+    pages_touched: int = 0
+
+    @property
+    def pages(self) -> int:
+        return -(-self.size // PAGE)
+
+
+@attrs.frozen(eq=False)
+class OpenedFile:
+    """A Source made by `open_file`, with a `report` on how it is read and `notes` for the user."""
+
+    source: Source = attrs.field(repr=False)
+    report: FileReport
+    notes: tuple[str, ...]
+    head: bytes = attrs.field(repr=False)
+
+    def __len__(self) -> int:
+        return self.report.length
+
+    def read(self, positions: Ints) -> Symbols:
+        return self.source.read(positions)
+
+    def read_windows(self, starts: Ints, length: int) -> Symbols:
+        return read_windows(self.source, starts, length)
+
+
+class PageMeter:
+    """A file's Source that notes the pages it touches, at one bit for each."""
+
+    def __init__(self, file: OpenedFile) -> None:
+        self.file = file
+        # A whole pass has touched every page, and later reads go to its temporary copy.
+        self._counting = file.report.whole_pass is None
+        self._touched = 0 if self._counting else file.report.pages
+        self._bits = np.zeros(file.report.pages // 8 + 1 if self._counting else 0, dtype=np.uint8)
+
+    def __len__(self) -> int:
+        return len(self.file)
+
+    def read(self, positions: Ints) -> Symbols:
+        symbols = self.file.read(positions)
+        self._touch(positions, positions)
+        return symbols
+
+    def read_windows(self, starts: Ints, length: int) -> Symbols:
+        windows = self.file.read_windows(starts, length)
+        self._touch(starts, starts + (length - 1))
+        return windows
+
+    def report(self) -> FileReport:
+        return attrs.evolve(self.file.report, pages_touched=self._touched)
+
+    def _touch(self, firsts: Ints, lasts: Ints) -> None:
+        if not self._counting:
+            return
+        if isinstance(source := self.file.source, IndexedRecord):
+            firsts, lasts = source.entry.offsets(firsts), source.entry.offsets(lasts)
+        self._touched += _mark(self._bits, firsts, lasts)
+
+
+@kernel
+def _mark(bits: Symbols, firsts: Ints, lasts: Ints) -> int:
+    """Set the bit of each page from byte firsts[i] to byte lasts[i], and count the new ones."""
+    fresh = 0
+    for i in range(len(firsts)):
+        for page in range(firsts[i] // PAGE, lasts[i] // PAGE + 1):
+            if not bits[page >> 3] >> (page & 7) & 1:
+                bits[page >> 3] |= 1 << (page & 7)
+                fresh += 1
+    return fresh

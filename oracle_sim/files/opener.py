@@ -1,0 +1,222 @@
+"""Opening a path as the string that its owner means."""
+
+import os
+import stat
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import IO, Any
+
+import attrs
+import numpy as np
+
+from oracle_sim.errors import InputError
+from oracle_sim.files import faidx, hints, text
+from oracle_sim.files.intake import Intake, unreadable
+from oracle_sim.files.names import quoted, shown
+from oracle_sim.files.opened import FileReport, OpenedFile
+from oracle_sim.files.recognition import recognise
+from oracle_sim.files.records import Choice, chosen_residues
+from oracle_sim.files.sequences import PARSERS
+from oracle_sim.files.spool import CHUNK, map_file, spool
+from oracle_sim.parameters import one_of
+from oracle_sim.sizes import whole_number
+from oracle_sim.strings.sources import ArraySource, Source
+
+FORMATS = ("bytes", "text", *PARSERS)
+
+
+@attrs.frozen(kw_only=True)
+class _Request:
+    format: str | None = attrs.field(default=None, validator=one_of(*FORMATS))
+    record: str | None = None
+    encoding: str | None = attrs.field(
+        default=None, converter=attrs.converters.optional(text.checked_encoding)
+    )
+    max_size: int | None = None
+    progress: bool = False
+    # The record was named for two files at once, and may be meant for the other.
+    record_is_shared: bool = False
+
+    def __attrs_post_init__(self) -> None:
+        if self.max_size is not None:
+            whole_number(self.max_size, "the largest size")
+        if not isinstance(self.record, str | None):
+            raise InputError(f"record is {self.record!r}: give a name, or '#2' for the second")
+        if self.format == "bytes" and self.encoding:
+            raise InputError("bytes are not decoded: drop --encoding, or use --format text")
+
+
+def open_file(
+    path: str | os.PathLike[str],
+    *,
+    format: str | None = None,
+    record: str | None = None,
+    encoding: str | None = None,
+    max_size: int | None = None,
+    progress: bool = False,
+) -> OpenedFile:
+    """Open a file or a pipe as a Source, in bounded memory and writing nothing beside it.
+
+    `format` is "bytes", "text", "fasta" or "fastq". With none, archives are unpacked, FASTA and
+    FASTQ are recognised by content, and all else is bytes, or text if `encoding` is given.
+    `record` is a record's name, or "#2" for the second. `max_size` limits the bytes that an
+    archive or a pipe may yield. `progress` shows a whole pass on standard error.
+    """
+    request = _Request(
+        format=format, record=record, encoding=encoding, max_size=max_size, progress=progress
+    )
+    return _Opening(Path(path), request).open()
+
+
+def open_pair(
+    paths: tuple[Path, Path],
+    *,
+    records: Sequence[str] = (),
+    encodings: Sequence[str] = (),
+    **options: Any,
+) -> tuple[OpenedFile, OpenedFile]:
+    """`open_file` twice, with one record or encoding for both files, or one for each."""
+    shared = len(records) == 1
+    requests = [
+        _Request(record=record, encoding=encoding, record_is_shared=shared, **options)
+        for record, encoding in zip(
+            _for_each(records, "--record"), _for_each(encodings, "--encoding"), strict=True
+        )
+    ]
+    require_two_streams(*paths)
+    first, second = map(_Opening, paths, requests)
+    files = first.open(), second.open()
+    if shared and not (first.found_record or second.found_record):
+        names = [quoted(file.report.record) for file in files if file.report.record is not None]
+        held = f"they hold only {' and '.join(names)}" if names else "they are not FASTA or FASTQ"
+        raise InputError(f"neither file has a record {quoted(records[0])}: {held}; drop --record")
+    return files
+
+
+def _for_each(values: Sequence[str], option: str) -> Sequence[str | None]:
+    if len(values) > 2:
+        raise InputError(f"{option} is given {len(values)} times: give it once, or once per file")
+    return (values[0], values[-1]) if values else (None, None)
+
+
+def require_two_streams(first: Path, second: Path) -> None:
+    """Refuse a missing file before a pass over the other, and one pipe named twice."""
+    statuses = _status(first), _status(second)
+    if stat.S_ISFIFO(statuses[0].st_mode) and os.path.samestat(*statuses):
+        raise InputError(f"{shown(first)} is a pipe and can be read only once: name two inputs")
+
+
+def _status(path: Path) -> os.stat_result:
+    try:
+        status = path.stat()
+    except (OSError, ValueError) as error:
+        raise unreadable(shown(path), error) from None
+    if stat.S_ISDIR(status.st_mode):
+        raise InputError(f"{shown(path)} is a directory: name a file in it")
+    readable = stat.S_ISREG(status.st_mode) or stat.S_ISFIFO(status.st_mode)
+    if not readable and not path.samefile(os.devnull):
+        raise InputError(f"{shown(path)} is a device or a socket: name a file or a pipe")
+    return status
+
+
+class _Opening:
+    """The opening of one file, which gathers what its report will say."""
+
+    def __init__(self, path: Path, request: _Request) -> None:
+        self._path, self._name, self._request = path, shown(path), request
+        self._notes: list[str] = []
+        self._details: dict[str, Any] = {}
+        self.found_record = False
+
+    def open(self) -> OpenedFile:
+        status = _status(self._path)
+        # Pipes report no size, and neither do the files that a kernel makes up as they are read.
+        size = status.st_size if stat.S_ISREG(status.st_mode) and status.st_size else None
+        try:
+            with self._path.open("rb") as file:
+                return self._read(file, size)
+        except OSError as error:
+            raise unreadable(self._name, error) from None
+
+    def _read(self, file: IO[bytes], size: int | None) -> OpenedFile:
+        request = self._request
+        unpack = request.format != "bytes"
+        intake = Intake(file, self._name, size, unpack=unpack, max_size=request.max_size)
+        encoding = text.choose_encoding(intake.head, request.encoding)
+        format = request.format or recognise(intake.head, encoding, self._path)
+        if format is None and not request.encoding:
+            self._notes += hints.unrecognised_hints(self._name, intake.head)
+        format = format or ("text" if request.encoding else "bytes")
+        if format not in PARSERS and request.record is not None and not request.record_is_shared:
+            raise InputError(
+                f"{self._name} is read as {format} and has no records: drop --record, or use "
+                "--format fasta or fastq"
+            )
+
+        obstacle = intake.compression or ("a pipe" if size is None and intake.head else None)
+        if format == "bytes":
+            source = self._bytes(file, intake, obstacle)
+        elif format == "text":
+            source = self._text(intake, encoding, obstacle)
+        else:
+            source = self._sequence(file, intake, format, encoding, obstacle)
+        report = FileReport(
+            path=str(self._path),
+            format=format,
+            size=size or intake.bytes_read,
+            length=len(source),
+            compression=intake.compression,
+            **self._details,
+        )
+        return OpenedFile(source, report, tuple(self._notes), intake.head)
+
+    def _whole_pass(self, intake: Intake, reason: str) -> AbstractContextManager[IO[bytes]]:
+        self._details["whole_pass"] = reason
+        return intake.whole_pass(reason, self._request.progress)
+
+    def _bytes(self, file: IO[bytes], intake: Intake, obstacle: str | None) -> Source:
+        if obstacle is None:
+            return ArraySource(map_file(file))
+        with self._whole_pass(intake, obstacle) as stream:
+            chunks = iter(lambda: stream.read(CHUNK), b"")
+            return ArraySource(spool(np.frombuffer(chunk, dtype=np.uint8) for chunk in chunks))
+
+    def _text(self, intake: Intake, encoding: str, obstacle: str | None) -> Source:
+        self._details["encoding"] = encoding
+        self._notes += hints.decoding_hints(self._name, intake.head, encoding)
+        with (
+            self._whole_pass(intake, obstacle or "decoding") as stream,
+            text.decoded(stream, encoding, self._name) as characters,
+        ):
+            return ArraySource(spool(text.code_points(characters, encoding, self._name)))
+
+    def _sequence(
+        self, file: IO[bytes], intake: Intake, format: str, encoding: str, obstacle: str | None
+    ) -> Source:
+        self._notes += hints.preamble_hints(self._name, intake.head, encoding)
+        index = faidx.index_of(self._path)
+        if obstacle is None and encoding == "utf-8" and index.is_file():
+            choice = self._choice()
+            try:
+                record = faidx.open_indexed(self._path, map_file(file), format, choice)
+            except faidx.UnusableIndexError as error:
+                obstacle = "stale index"
+                self._notes.append(
+                    f"{shown(index)} is stale and was ignored ({error}): rebuild it with samtools"
+                )
+            else:
+                self._details.update(index=str(index), record=choice.name)
+                self.found_record = choice.found
+                return record
+        choice = self._choice()
+        with (
+            self._whole_pass(intake, obstacle or "no .fai index") as stream,
+            text.decoded(stream, encoding, self._name) as characters,
+        ):
+            residues = spool(chosen_residues(PARSERS[format](characters, self._name), choice))
+        self._details["record"], self.found_record = choice.name, choice.found
+        return ArraySource(residues)
+
+    def _choice(self) -> Choice:
+        return Choice(self._name, self._request.record, self._request.record_is_shared)

@@ -1,0 +1,63 @@
+"""Symbols kept in a nameless temporary file, so that a string of any size costs no memory."""
+
+import mmap
+import os
+import tempfile
+from collections.abc import Iterable
+from typing import IO, Any
+
+import numpy as np
+
+from oracle_sim.arrays import Symbols
+from oracle_sim.errors import InputError
+
+CHUNK = 1 << 20
+
+
+def map_file(file: IO[bytes]) -> Symbols:
+    """The bytes of an open file. The mapping outlives the file object."""
+    # An empty file cannot be mapped.
+    size = os.fstat(file.fileno()).st_size
+    mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if size else b""
+    return np.frombuffer(mapped, dtype=np.uint8)
+
+
+def spool(chunks: Iterable[Symbols | None]) -> Symbols:
+    """Join chunks of unsigned symbols on disk, at the width of the widest chunk. None starts again.
+
+    An OSError here is blamed on the temporary folder, so `chunks` must raise none of its own.
+    """
+    try:
+        return _spool(chunks)
+    except OSError as error:
+        raise InputError(
+            f"cannot write a temporary file in {tempfile.tempdir or 'any folder'}: "
+            f"{error.strerror}; free some space, or set TMPDIR to a folder that has room"
+        ) from None
+
+
+def _spool(chunks: Iterable[Symbols | None]) -> Symbols:
+    kind: np.dtype[Any] = np.dtype(np.uint8)
+    with tempfile.TemporaryFile() as file:
+        for chunk in chunks:
+            if chunk is None:
+                file.seek(0)
+                file.truncate()
+                continue
+            if chunk.itemsize > kind.itemsize:
+                _widen(file, kind.itemsize, chunk.itemsize)
+                kind = chunk.dtype
+            file.write(chunk.astype(kind, copy=False).data)
+        file.flush()
+        return map_file(file).view(kind)
+
+
+def _widen(file: IO[bytes], old: int, new: int) -> None:
+    """Rewrite the symbols in place, last first, so that none is overwritten before it is read."""
+    count = file.tell() // old
+    for start in reversed(range(0, count, CHUNK)):
+        file.seek(start * old)
+        narrow = np.frombuffer(file.read(min(CHUNK, count - start) * old), dtype=f"u{old}")
+        file.seek(start * new)
+        file.write(narrow.astype(f"u{new}").data)
+    file.seek(count * new)
