@@ -1,5 +1,6 @@
 """A trial as plain data: what to run, and what came of it."""
 
+import json
 from collections.abc import Mapping
 from enum import StrEnum
 from typing import Any
@@ -32,6 +33,8 @@ class TrialSpec:
     budget: int | None = None
     time_limit: float | None = None
     literal: bool = False
+    base_folder: str | None = None
+    """Where relative paths of plug-ins and data start. It has no part in any seed or key."""
 
 
 class Status(StrEnum):
@@ -40,6 +43,10 @@ class Status(StrEnum):
     TIMEOUT = "timeout"
     EXCEPTION = "exception"
     KILLED = "killed"
+
+
+def _optional_verdict(value: str | None) -> Verdict | None:
+    return None if value is None else Verdict(value)
 
 
 @attrs.frozen(kw_only=True)
@@ -52,11 +59,17 @@ class Record(TrialSpec):
 
     format: int = FORMAT_VERSION
     key: str
+    """Stands for the spec and the sources. A run reuses the record if its key is asked for."""
     version: str
     algorithm_source: str
     family_source: str
     instance_seed: int
     algorithm_seed: int
+    algorithm_defaults: Mapping[str, Any] = attrs.Factory(dict)
+    """The parameters that were left alone; `algorithm_parameters` holds only the others."""
+    family_defaults: Mapping[str, Any] = attrs.Factory(dict)
+    family_data: str | None = None
+    """The family's own fingerprint of the data that it reads."""
 
     supported: bool
     proven: bool
@@ -66,7 +79,7 @@ class Record(TrialSpec):
 
     status: Status = attrs.field(converter=Status)
     correct: bool = False
-    verdict: Verdict | None = None
+    verdict: Verdict | None = attrs.field(default=None, converter=_optional_verdict)
     queries: int | None = None
     queries_x: int | None = None
     queries_y: int | None = None
@@ -78,5 +91,27 @@ class Record(TrialSpec):
     evidence: Mapping[str, Any] = attrs.Factory(dict)
     """The scalar entries of the algorithm's evidence."""
     message: str | None = None
+    traceback: str | None = None
     replay: str | None = None
+    """A shell command that runs the trial again. Set unless the answer was right."""
     seconds: float = 0.0
+
+    @property
+    def spec(self) -> TrialSpec:
+        return TrialSpec(**{name: getattr(self, name) for name in _SPEC_FIELDS})
+
+    def as_dict(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in _RECORD_FIELDS}
+
+    def to_json(self) -> str:
+        """The record as one line of ASCII."""
+        return json.dumps(self.as_dict(), separators=(",", ":"), default=dict)
+
+    @classmethod
+    def from_dict(cls, fields: Mapping[str, Any]) -> "Record":
+        """Read a stored record. Fields that a later release added are passed over."""
+        return cls(**{name: fields[name] for name in _RECORD_FIELDS if name in fields})
+
+
+_SPEC_FIELDS = tuple(attrs.fields_dict(TrialSpec))
+_RECORD_FIELDS = tuple(attrs.fields_dict(Record))

@@ -1,81 +1,129 @@
 """Running one trial in this process."""
 
-import hashlib
-import json
+import math
 import time
+import traceback
+from collections.abc import Mapping
+from pathlib import Path
 from typing import Any
 
-import attrs
+import numpy as np
 
 from oracle_sim.comparison import decide
-from oracle_sim.errors import OverBudgetError, UnbuildableError
-from oracle_sim.gap import Gap
+from oracle_sim.errors import InputError, OverBudgetError, UnbuildableError
+from oracle_sim.family import Instance
+from oracle_sim.gap import Verdict
+from oracle_sim.harness.cell import Cell, instance_gap, prepare
 from oracle_sim.harness.record import Record, Status, TrialSpec
 from oracle_sim.oracle import Ledger
-from oracle_sim.registry import load_algorithm, load_family
+from oracle_sim.plugins.files import describe_error
+from oracle_sim.sizes import whole_number
 
 READ_LIMIT = 1 << 34
+"""A trial that must really fetch more characters than this ends as over budget."""
 
-
-def _stable_hash(*parts: Any) -> int:
-    digest = hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).digest()
-    # 53 bits survive every JSON reader.
-    return int.from_bytes(digest[:8]) >> 11
+_FRAMES_KEPT = 12
 
 
 def run_trial(spec: TrialSpec, ledger: Ledger | None = None) -> Record:
-    """Build the instance, run the algorithm behind the oracle, and score its answer."""
-    algorithm = load_algorithm(spec.algorithm, **spec.algorithm_parameters)
-    family = load_family(spec.family, **spec.family_parameters)
-    gap, sizes = Gap(spec.k, spec.K), (spec.n, spec.k, spec.K)
-    instance_seed = _stable_hash(spec.family, spec.family_parameters, spec.side, sizes, spec.seed)
-    algorithm_seed = _stable_hash(spec.algorithm, instance_seed)
-    if obstacle := family.obstacle(*sizes, spec.side):
-        raise UnbuildableError(obstacle)
+    """Build the instance, run the algorithm behind the oracle, and score its answer.
+
+    Bad input raises InputError; whatever else goes wrong is an outcome in the record. A gap that
+    the algorithm does not support is run and marked. A `ledger` that has no limits of its own gets
+    those of the trial. Only a worker process can be stopped, so the time limit is not kept here.
+    """
+    return run_in_cell(prepare(spec), whole_number(spec.seed, "the seed"), ledger)
+
+
+def build_instance(spec: TrialSpec) -> Instance:
+    """The two strings that the trial gives its algorithm."""
+    return _build(prepare(spec), whole_number(spec.seed, "the seed"))
+
+
+def run_in_cell(cell: Cell, seed: int, ledger: Ledger | None = None) -> Record:
     started = time.perf_counter()
-    instance = family.build(*sizes, spec.side, instance_seed)
-    if not instance.is_on(spec.side, gap):
-        raise UnbuildableError(f"{spec.family} built an instance that is not {spec.side}")
-    ledger = ledger or Ledger(budget=spec.budget, read_limit=READ_LIMIT)
-    outcome: dict[str, Any]
     try:
-        x, y, jump = instance.x, instance.y, not spec.literal
-        decision = decide(
-            algorithm, x, y, gap, seed=algorithm_seed, ledger=ledger, fast_forward=jump
-        )
-        outcome = {
-            "status": Status.OK,
-            "verdict": decision.verdict,
-            "correct": decision.verdict == spec.side,
-            "evidence": {
-                name: value
-                for name, value in decision.evidence.items()
-                if isinstance(value, str | int | float)
-            },
-        }
-    except OverBudgetError as error:
-        outcome = {"status": Status.OVER_BUDGET, "message": str(error)}
-    return Record(
-        **attrs.asdict(spec),
+        instance = _build(cell, seed)
+    except InputError:
+        raise
+    except (Exception, SystemExit) as error:
+        failure = describe_failure(error, "building the instance: ")
+        return cell.record(seed, Status.EXCEPTION, **failure)
+
+    ledger = ledger or Ledger()
+    ledger.budget = cell.spec.budget if ledger.budget is None else ledger.budget
+    ledger.read_limit = READ_LIMIT if ledger.read_limit is None else ledger.read_limit
+    lengths = len(instance.x), len(instance.y)
+    status, outcome = _outcome(cell, seed, instance, ledger)
+    return cell.record(
+        seed,
+        status,
         **outcome,
-        key=str(algorithm_seed),
-        version="0.1.0",
-        algorithm_source="",
-        family_source="",
-        instance_seed=instance_seed,
-        algorithm_seed=algorithm_seed,
-        supported=algorithm.smallest_K_for(len(instance.x), len(instance.y), spec.k) <= spec.K,
-        proven=algorithm.guarantee().proven,
-        declared_error=algorithm.guarantee().error(spec.side),
-        declared_queries=algorithm.query_bound(spec.n, gap),
-        bound_formula=algorithm.bound_formula,
-        queries=ledger.total,
-        queries_x=ledger.queries["x"],
-        queries_y=ledger.queries["y"],
-        length_x=len(instance.x),
-        length_y=len(instance.y),
+        queries=int(ledger.total),
+        queries_x=int(ledger.queries["x"]),
+        queries_y=int(ledger.queries["y"]),
+        length_x=lengths[0],
+        length_y=lengths[1],
         distance_lower=instance.lower,
         distance_upper=instance.upper,
-        proof=instance.proof,
-        seconds=time.perf_counter() - started,
+        proof=str(instance.proof),
+        seconds=round(time.perf_counter() - started, 6),
     )
+
+
+def describe_failure(error: BaseException, stage: str = "") -> dict[str, str]:
+    """The fields of a record for an exception. They name no folder, so every machine agrees."""
+    frames = traceback.extract_tb(error.__traceback__)[-_FRAMES_KEPT:]
+    lines = [f"{Path(f.filename).name}:{f.lineno} in {f.name}: {f.line}" for f in frames]
+    return {"message": stage + describe_error(error), "traceback": "\n".join(lines)}
+
+
+def _build(cell: Cell, seed: int) -> Instance:
+    spec, gap = cell.spec, instance_gap(cell.spec)
+    instance = cell.family.build(spec.n, gap.k, gap.K, spec.side, cell.instance_seed(seed))
+    if not instance.is_on(spec.side, gap):
+        raise UnbuildableError(
+            f"{spec.family} proves a distance in [{instance.lower}, {instance.upper}], which is "
+            f"not {spec.side} for k = {gap.k} and K = {gap.K}: fix the family, or choose other sizes"
+        )
+    return instance
+
+
+def _outcome(
+    cell: Cell, seed: int, instance: Instance, ledger: Ledger
+) -> tuple[Status, dict[str, Any]]:
+    spec, x, y = cell.spec, instance.x, instance.y
+    outcome: dict[str, Any] = {}
+    try:
+        if not len(x) == len(y) == spec.n:
+            smallest_K = cell.algorithm.smallest_K_for(len(x), len(y), spec.k)
+            outcome["supported"] = bool(smallest_K <= spec.K)
+        decision = decide(
+            cell.algorithm,
+            x,
+            y,
+            cell.gap,
+            seed=cell.algorithm_seed(seed),
+            ledger=ledger,
+            fast_forward=not spec.literal,
+        )
+        outcome["evidence"] = _scalars(decision.evidence)
+    except OverBudgetError as error:
+        return Status.OVER_BUDGET, {**outcome, "message": str(error)}
+    except (Exception, SystemExit) as error:
+        return Status.EXCEPTION, {**outcome, **describe_failure(error)}
+    # Inside the gap either answer is right.
+    opposite = Verdict.FAR if decision.verdict == Verdict.CLOSE else Verdict.CLOSE
+    is_right = not instance.is_on(opposite, cell.gap)
+    return Status.OK, {**outcome, "verdict": decision.verdict, "correct": is_right}
+
+
+def _scalars(evidence: Mapping[str, Any]) -> dict[str, Any]:
+    kept: dict[str, Any] = {}
+    for name, given in evidence.items():
+        value = given.item() if isinstance(given, np.generic) else given
+        if isinstance(value, str) or (isinstance(value, float) and not math.isfinite(value)):
+            kept[str(name)] = str(value)
+        elif isinstance(value, int | float):
+            kept[str(name)] = value
+    return kept

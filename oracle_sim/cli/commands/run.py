@@ -1,0 +1,63 @@
+"""`oracle-sim run`: an experiment, from its file to its table."""
+
+import logging
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+logger = logging.getLogger(__name__)
+
+
+def command(
+    experiment: Annotated[
+        Path | None,
+        typer.Argument(metavar="[EXPERIMENT.toml]", help="With none, a quick built-in experiment."),
+    ] = None,
+    out: Annotated[
+        Path, typer.Option(metavar="DIR", help="The folder for results.jsonl and the report.")
+    ] = Path("results"),
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", help="Local processes; by default one for each core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Run on Dask: tcp://HOST:PORT or a scheduler file."),
+    ] = None,
+    dry_run: Annotated[
+        bool, typer.Option("--dry-run", help="List the trials, say why any is skipped, and stop.")
+    ] = False,
+    retry: Annotated[
+        bool, typer.Option("--retry", help="Run stored exceptions, time-outs and kills again.")
+    ] = False,
+    report: Annotated[bool, typer.Option(help="Write the tables and figures into DIR.")] = True,
+) -> None:
+    """Run a grid of trials, store them and print the table. Running again resumes."""
+    from oracle_sim.harness.experiment import QUICK_EXPERIMENT, load_experiment
+    from oracle_sim.harness.listings import failure_notes, format_plan, skip_notes
+    from oracle_sim.harness.runner import Runner
+
+    plan = load_experiment(experiment or QUICK_EXPERIMENT)
+    if dry_run:
+        print(format_plan(plan))
+        return
+    plan.require_trials()
+    # The folder stays locked until the report is written, so that two reports cannot mix.
+    with Runner(out, jobs=jobs, scheduler=scheduler) as runner:
+        for note in skip_notes(plan):
+            logger.warning("%s", note)
+        records = runner.run(plan.specs(), progress=True, retry=retry)
+
+        from oracle_sim.reporting.table import format_table
+
+        for note in failure_notes(records):
+            logger.warning("%s", note)
+        try:
+            print(format_table(records), flush=True)
+        finally:  # The report is wanted even if nobody reads the table to its end.
+            if report:
+                from oracle_sim.reporting.report import write_report
+
+                written = write_report(records, out)
+                print(f"Wrote the report, {len(written)} files, to {out}", file=sys.stderr)

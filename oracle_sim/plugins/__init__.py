@@ -1,0 +1,1 @@
+"""What the registry needs to load other people's code: files, parameters and fingerprints."""
