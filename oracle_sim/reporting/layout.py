@@ -27,13 +27,15 @@ class Table:
 
     def as_text(self) -> str:
         notes = "\n".join(map(wrap, self.notes))
-        return _paragraphs(wrap(self.heading), self._grid("simple", printable), notes)
+        # Passed as a row, the header gets no padding, which saves two places in most columns.
+        lines = self._grid([self.columns, *self.rows], (), "plain", printable).splitlines()
+        grid = "\n".join([lines[0], "-" * max(map(len, lines)), *lines[1:]]) if lines else ""
+        return _paragraphs(wrap(self.heading), grid, notes)
 
     def as_markdown(self) -> str:
         notes = "\n".join(f"- {escape_markdown(note)}" for note in self.notes)
-        return _paragraphs(
-            escape_markdown(self.heading), self._grid("pipe", escape_markdown), notes
-        )
+        grid = self._grid(self.rows, self.columns, "pipe", escape_markdown)
+        return _paragraphs(escape_markdown(self.heading), grid, notes)
 
     def as_latex(self) -> str:
         """A booktabs `tabular` between its heading and its notes, to be `\\input`."""
@@ -63,12 +65,18 @@ class Table:
             ]
         return "\n".join([*lines, *map(prose, self.notes), r"\endgroup"])
 
-    def _grid(self, style: str, escape: Callable[[str], str]) -> str:
+    def _grid(
+        self,
+        rows: Sequence[Sequence[str]],
+        header: Sequence[str],
+        style: str,
+        escape: Callable[[str], str],
+    ) -> str:
         if not self.rows:
             return ""
         return tabulate(
-            [[escape(entry) for entry in row] for row in self.rows],
-            [escape(column) for column in self.columns],
+            [[escape(entry) for entry in row] for row in rows],
+            [escape(column) for column in header],
             tablefmt=style,
             colalign=["left" if column in self.words else "right" for column in self.columns],
             disable_numparse=True,

@@ -158,17 +158,19 @@ def variant_order(variant: Variant) -> tuple[Any, ...]:
     return variant.name, values, variant.source, variant.label
 
 
-_Identity = tuple[str, str, str]
-"""A plug-in's name, its parameters as JSON, and its source's fingerprint."""
+_Identity = tuple[str, str, str, str]
+"""A plug-in's name, its parameters as JSON, and the fingerprints of its source and its data."""
 
 _canonical = json.JSONEncoder(sort_keys=True, default=str).encode
 
 
 def _cell_key(record: Record) -> tuple[_Identity, _Identity, tuple[Any, ...]]:
     sizes = (record.side, record.n, record.k, record.K, record.distance)
+    for_algorithm = _canonical(dict(record.algorithm_parameters))
+    for_family = _canonical(dict(record.family_parameters))
     return (
-        (record.algorithm, _canonical(dict(record.algorithm_parameters)), record.algorithm_source),
-        (record.family, _canonical(dict(record.family_parameters)), record.family_source),
+        (record.algorithm, for_algorithm, record.algorithm_source, ""),
+        (record.family, for_family, record.family_source, record.family_data or ""),
         (*sizes, record.budget, record.time_limit, record.literal),
     )
 
@@ -187,19 +189,24 @@ def _cell_order(cell: Cell) -> tuple[Any, ...]:
 def _variants(identities: Iterable[_Identity]) -> dict[_Identity, Variant]:
     variants = {}
     for name, namesakes in grouped(sorted(set(identities)), lambda each: each[0]).items():
-        settings = [json.loads(parameters) for _, parameters, _ in namesakes]
-        shared = shared_parameters(settings)
-        sources = {source for _, _, source in namesakes}
-        digits = 6
-        while len({source[:digits] for source in sources}) < len(sources):
-            digits += 1
-        for identity, parameters in zip(namesakes, settings, strict=True):
+        shared = shared_parameters([json.loads(each[1]) for each in namesakes])
+        sources = _suffixes({each[2] for each in namesakes})
+        for (setting, source), alike in grouped(namesakes, lambda each: each[1:3]).items():
+            parameters, data = json.loads(setting), _suffixes({each[3] for each in alike})
             own = {key: value for key, value in parameters.items() if key not in shared}
-            label = f"{name}({format_parameters(own)})" if own else name
-            if len(sources) > 1:
-                label += f"@{identity[2][:digits]}"
-            variants[identity] = Variant(name, parameters, identity[2], label)
+            stem = f"{name}({format_parameters(own)})" if own else name
+            for identity in alike:
+                label = stem + sources[source] + data[identity[3]]
+                variants[identity] = Variant(name, parameters, source, label)
     return variants
+
+
+def _suffixes(fingerprints: set[str]) -> dict[str, str]:
+    """Enough of each fingerprint to tell it from the others, and nothing for a lone one."""
+    digits = 6
+    while len({each[:digits] for each in fingerprints}) < len(fingerprints):
+        digits += 1
+    return {each: f"@{each[:digits]}" if len(fingerprints) > 1 else "" for each in fingerprints}
 
 
 def _pool(group: Sequence[Record], algorithm: Variant, family: Variant) -> Cell:

@@ -1,0 +1,62 @@
+"""The options that describe one trial, and the spec that they make."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from oracle_sim.cli.options import parse_settings
+from oracle_sim.errors import InputError
+from oracle_sim.gap import Verdict
+from oracle_sim.sizes import parse_size
+
+if TYPE_CHECKING:
+    from oracle_sim.harness.record import TrialSpec
+
+FamilyName = Annotated[str, typer.Option(help="A name from `oracle-sim list`, or FILE.py:Class.")]
+Side = Annotated[Verdict | None, typer.Option(help="The side of the instance.")]
+Distance = Annotated[
+    str | None, typer.Option(metavar="SIZE", help="In place of --side: build for this distance.")
+]
+Seed = Annotated[str, typer.Option(metavar="S", help="The number of the trial.")]
+FamilySettings = Annotated[
+    list[str] | None,
+    typer.Option("--family-set", metavar="NAME=VALUE", help="A parameter of the family."),
+]
+Budget = Annotated[str | None, typer.Option(metavar="SIZE", help="The most queries allowed.")]
+TimeLimit = Annotated[
+    float | None, typer.Option(metavar="SECONDS", help="Stop the trial after this long.")
+]
+Literal = Annotated[bool, typer.Option("--literal", help="Turn fast-forward off.")]
+AllowUnsupported = Annotated[
+    bool, typer.Option("--allow-unsupported", help="Run outside the algorithm's guarantee.")
+]
+
+
+def trial_spec(given: Mapping[str, Any]) -> "TrialSpec":
+    """The spec for a command's `context.params`."""
+    from oracle_sim.harness.record import TrialSpec
+
+    side, distance = given["side"], given["distance"]
+    if (side is None) == (distance is None):
+        raise InputError("give one of --side close, --side far and --distance D")
+    return TrialSpec(
+        algorithm=given["algorithm"],
+        algorithm_parameters=parse_settings(given["settings"]),
+        family=given["family"],
+        family_parameters=parse_settings(given["family_settings"]),
+        side=side or Verdict.FAR,
+        n=parse_size(given["n"], "n"),
+        k=parse_size(given["k"], "k"),
+        K=parse_size(given["K"], "K"),
+        distance=None if distance is None else parse_size(distance, "the distance"),
+        seed=_count(given["seed"], "the seed"),
+        budget=None if given["budget"] is None else _count(given["budget"], "the budget"),
+        time_limit=given["time_limit"],
+        literal=given["literal"],
+    )
+
+
+def _count(text: str, name: str) -> int:
+    """A size, or a plain number of any length: counts and seeds may pass 2^60."""
+    return int(text) if text.isdecimal() and len(text) < 40 else parse_size(text, name)

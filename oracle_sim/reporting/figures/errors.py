@@ -1,0 +1,156 @@
+"""Error rates on the two sides of the gap, and the chance of far inside it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from oracle_sim.reporting.figures.canvas import Picture, choose_panels, panel_grid, render
+from oracle_sim.reporting.figures.curves import (
+    Looks,
+    Point,
+    draw_curve,
+    draw_points,
+    legend_entries,
+    tick_sizes,
+)
+from oracle_sim.reporting.figures.palette import BLACK, GREY, Look
+from oracle_sim.reporting.intervals import clopper_pearson
+from oracle_sim.reporting.summary import Cell, grouped
+from oracle_sim.reporting.sweeps import describe_sizes
+from oracle_sim.reporting.table import cell_data
+from oracle_sim.reporting.text import printable
+
+_MOST_SIZES = 6
+
+
+def error_figure(cells: Sequence[Cell], looks: Looks) -> Picture | None:
+    """A panel for each family and side, with a band for each algorithm."""
+    known = sorted((cell for cell in cells if cell.algorithm in looks), key=lambda cell: cell.side)
+    if not known:
+        return None
+    groups = list(grouped(known, lambda cell: (cell.family, cell.side)).values())
+    shown, remark = choose_panels(groups, lambda group: group[0].family.name, _most_errors)
+    drawn = [cell for group in shown for cell in group]
+    present = {cell.algorithm for cell in drawn}
+    algorithms = [algorithm for algorithm in looks if algorithm in present]
+    legend = legend_entries(drawn, looks)
+    legend["declared bound"] = Line2D([], [], color=BLACK, marker="|", markersize=9, linestyle="")
+    figure, panels = panel_grid(
+        [f"{printable(group[0].family.label)}, {group[0].side}" for group in shown],
+        legend,
+        x_label="error rate",
+        row_names=[algorithm.label for algorithm in algorithms],
+    )
+    widest = max(max(cell.error_interval[1], cell.declared_error) for cell in drawn)
+    crowded = False
+    for axes, group in zip(panels, shown, strict=True):
+        for algorithm, own in grouped(group, lambda cell: cell.algorithm).items():
+            crowded |= len(own) > _MOST_SIZES
+            _draw_band(axes, algorithms.index(algorithm), own, looks[algorithm])
+        axes.set_xlim(-0.04 * widest, 1.04 * widest)
+        axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_formatter(PercentFormatter(1))
+    caption = (
+        "Error rates with 95% Clopper-Pearson intervals: a point for each size, growing downwards. "
+        "A trial that gave no verdict counts as an error."
+    )
+    if crowded:
+        caption += f" Of more than {_MOST_SIZES} sizes, those with the highest rates are drawn."
+    rows = [cell_data(cell) for cell in cells]
+    return render(figure, "errors", "Error rates", caption + remark, rows)
+
+
+def _most_errors(cells: Sequence[Cell]) -> int:
+    return max(cell.errors for cell in cells)
+
+
+def _draw_band(axes: Axes, row: int, cells: Sequence[Cell], look: Look) -> None:
+    worst = sorted(range(len(cells)), key=lambda index: -cells[index].error_rate)[:_MOST_SIZES]
+    step = min(0.2, 0.8 / len(worst))
+    points = [
+        Point(cells[index].error_rate, row + step * (rank - (len(worst) - 1) / 2), cells[index])
+        for rank, index in enumerate(sorted(worst))
+    ]
+    lows, highs = zip(*(point.cell.error_interval for point in points), strict=True)
+    axes.hlines([point.y for point in points], lows, highs, color=look.colour, linewidth=0.9)
+    draw_points(axes, points, look)
+    if any(cell.supported for cell in cells):
+        bound = [cells[0].declared_error] * 2
+        axes.plot(bound, [row - 0.42, row + 0.42], color=BLACK, linewidth=1)
+
+
+def transition_figure(cells: Sequence[Cell], looks: Looks) -> Picture | None:
+    """A panel for each family and size that was run at distances between k and K."""
+    answered = [cell for cell in cells if cell.failed < cell.trials and cell.algorithm in looks]
+    if not answered:
+        return None
+    groups = list(grouped(answered, lambda cell: (cell.family, describe_sizes(cell))).values())
+    shown, remark = choose_panels(groups, lambda group: group[0].family, len)
+    legend = legend_entries((cell for group in shown for cell in group), looks)
+    legend["k and K"] = Line2D([], [], color=GREY, linestyle="--", linewidth=0.9)
+    titles = [f"{printable(each[0].family.label)}\n{describe_sizes(each[0])}" for each in shown]
+    figure, panels = panel_grid(titles, legend, x_label="edit distance", y_label="chance of far")
+    for axes, group in zip(panels, shown, strict=True):
+        axes.set_xscale("symlog", linthresh=1, linscale=0.3)
+        for threshold in (group[0].k, group[0].K):
+            axes.axvline(float(threshold), color=GREY, linestyle="--", linewidth=0.9)
+        for algorithm, own in grouped(group, lambda cell: cell.algorithm).items():
+            _draw_transition(axes, own, looks[algorithm])
+        tick_sizes(axes, [group[0].k, group[0].K, *(cell.distance or 0 for cell in group)])
+        axes.set_ylim(-0.04, 1.04)
+        axes.yaxis.set_major_formatter(PercentFormatter(1))
+    caption = (
+        "The share of verdicts that were far, with 95% intervals. Between k and K either is right. "
+        "A horizontal bar spans the proven bounds on the true distances."
+    )
+    if failed := sum(cell.failed for cell in cells):
+        caption += f" Trials with no verdict are left out: {failed}."
+    rows = [_transition_data(cell) for cell in cells]
+    return render(figure, "chance-of-far", "Inside the gap", caption + remark, rows)
+
+
+def _draw_transition(axes: Axes, cells: Sequence[Cell], look: Look) -> None:
+    points = []
+    for cell in cells:
+        lower, upper = _distance_bounds(cell)
+        # A family may miss its target, and the axis is the true distance.
+        distance = min(max(cell.distance or 0, lower), upper)
+        points.append(Point(float(distance), cell.said_far / (cell.trials - cell.failed), cell))
+    points.sort(key=lambda point: point.x)
+    draw_curve(axes, points, look)
+    thin: dict[str, Any] = {"color": look.colour, "linewidth": 0.8, "alpha": 0.6}
+    lows, highs = zip(*(_far_interval(point.cell) for point in points), strict=True)
+    axes.vlines([point.x for point in points], lows, highs, **thin)
+    lowers, uppers = zip(*(_distance_bounds(point.cell) for point in points), strict=True)
+    axes.hlines([point.y for point in points], lowers, uppers, **thin)
+
+
+def _distance_bounds(cell: Cell) -> tuple[int, int]:
+    lowers = [each.distance_lower for each in cell.records if each.distance_lower is not None]
+    uppers = [each.distance_upper for each in cell.records if each.distance_upper is not None]
+    return min(lowers, default=0), max(uppers, default=cell.input_length)
+
+
+def _far_interval(cell: Cell) -> tuple[float, float]:
+    return clopper_pearson(cell.said_far, cell.trials - cell.failed)
+
+
+def _transition_data(cell: Cell) -> dict[str, Any]:
+    data = cell_data(cell)
+    shared = ["algorithm", "algorithm_parameters", "family", "family_parameters", "n", "k", "K"]
+    (lower, upper), (low, high) = _distance_bounds(cell), _far_interval(cell)
+    return {
+        **{name: data[name] for name in shared},
+        "distance": cell.distance,
+        "distance_lower": lower,
+        "distance_upper": upper,
+        "trials": cell.trials,
+        "failed": cell.failed,
+        "far": cell.said_far,
+        "far_low": round(low, 9),
+        "far_high": round(high, 9),
+        **{name: data[name] for name in ("supported", "algorithm_source", "family_source")},
+    }
