@@ -1,0 +1,1 @@
+"""The parts of `anchored`. The proofs in docs/anchored.md rest on their constants."""
