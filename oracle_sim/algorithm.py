@@ -70,6 +70,10 @@ class Algorithm(ABC):
         """The quantities that the algorithm derives from its parameters and the sizes."""
         return {}
 
+    def presets(self) -> dict[str, "Algorithm"]:
+        """Named variants that `oracle-sim explain` sets side by side."""
+        return {}
+
 
 def require_supported(
     algorithm: Algorithm, name: str, length_x: int, length_y: int, gap: Gap

@@ -3,6 +3,7 @@
 import operator
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -179,15 +180,19 @@ class Oracle:
         finally:
             self.__ledger.phase = outer
 
+    def tally(self, event: str, count: SupportsIndex = 1, *, level: int = 0) -> None:
+        """Note that `event` happened `count` times."""
+        if times := operator.index(count):
+            self.__ledger.events[event, level] += times
+
     def report(
         self, event: str, starts: ArrayLike = 0, stops: ArrayLike = 0, *, level: int = 0
     ) -> None:
-        """Note that `event` happened once for each stretch [starts[i], stops[i]) of X."""
-        if count := np.size(starts):
-            self.__ledger.events[event, level] += count
-            if self.__ledger.trace is not None:
-                spans = _integers(starts).flatten(), _integers(stops).flatten()
-                self.__ledger.trace.marks.append(Marked(event, level, *spans))
+        """Tally `event` for each stretch [starts[i], stops[i]) of X, and mark it for pictures."""
+        self.tally(event, np.size(starts), level=level)
+        if self.__ledger.trace is not None and np.size(starts):
+            spans = _integers(starts).flatten(), _integers(stops).flatten()
+            self.__ledger.trace.marks.append(Marked(event, level, *spans))
 
     def __jump(self, batch: Scans, against: "Oracle | Pattern", found: Ints) -> bool:
         """Fast-forward, if both sides are implicit."""

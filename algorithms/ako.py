@@ -1,0 +1,65 @@
+"""The Andoni-Krauthgamer-Onak algorithm, as Appendix D of the pruned algorithm's paper gives it."""
+
+import math
+from typing import ClassVar
+
+import attrs
+import numpy as np
+
+from algorithms.tree.base import TreeAlgorithm
+from algorithms.tree.constants import Constants
+from algorithms.tree.cost import ako_cost
+from algorithms.tree.nodes import Estimates, Nodes
+from algorithms.tree.walk import Walk
+from oracle_sim.distance.partition import PartitionTree
+from oracle_sim.gap import Gap
+
+_ESTIMATES_AT_ONCE = 1 << 20
+
+
+@attrs.frozen(kw_only=True)
+class AKO(TreeAlgorithm):
+    """Approximate the tree distance by precision sampling, down to single characters.
+
+    Its one pruning rule skips nodes shorter than their additive error. That samples X, but every
+    leaf that is reached reads all its shifts of Y, so the algorithm is not sublinear in Y.
+    Wrong with probability at most 0.1: proven for the `paper` profile, measured for `tuned`.
+    """
+
+    citation: ClassVar[str] = (
+        "Andoni, Krauthgamer and Onak, Polylogarithmic Approximation for Edit Distance and the "
+        "Asymmetric Query Complexity, FOCS 2010"
+    )
+    bound_formula: ClassVar[str] = "k min(n, n/K (log n)^O(log_B n))"
+
+    def solve_root(self, walk: Walk, rng: np.random.Generator) -> Estimates:
+        # The rate only grows on the way down, so about this many leaves are read at the least.
+        walk.x.reserve(int(walk.constants.tree.n * min(1, walk.constants.root_rate)))
+        return self.solve(walk, walk.root(rng))
+
+    def solve(self, walk: Walk, nodes: Nodes) -> Estimates:
+        estimates = walk.blank(nodes)
+        split = np.flatnonzero(walk.solve_short(nodes, estimates))
+        walk.report("split", nodes[split])
+        step = max(1, _ESTIMATES_AT_ONCE // (walk.constants.tree.B * estimates.shape[1]))
+        for first in range(0, len(split), step):
+            rows = split[first : first + step]
+            children = walk.children(nodes[rows])
+            estimates[rows] = walk.combine(nodes[rows], children, self.solve(walk, children))
+        return estimates
+
+    def tree(self, n: int, B: int, w: int) -> PartitionTree:
+        return PartitionTree(n, B)
+
+    def skips_short_inner_nodes(self) -> bool:
+        return True
+
+    def paper_accuracy(self, n: int, K: int) -> tuple[float, float]:
+        return 1 / (2 * math.log2(max(n, 2))), math.log(100 * K * max(n, 1))
+
+    def predicted_queries(self, constants: Constants) -> float:
+        return ako_cost(constants)
+
+    def query_bound(self, n: int, gap: Gap) -> float:
+        constants = self.constants(n, gap.k, gap.K)
+        return min(2 * ako_cost(constants), n * (2 * constants.w + 2))

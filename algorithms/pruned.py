@@ -1,0 +1,173 @@
+"""The pruned algorithm of Bringmann, Cassis, Fischer and Nakos: Algorithm 2 of their paper."""
+
+import math
+from typing import Any, ClassVar
+
+import attrs
+import numpy as np
+
+from algorithms.tree.base import CertainlyFarError, TreeAlgorithm
+from algorithms.tree.constants import Constants
+from algorithms.tree.cost import pruned_cost
+from algorithms.tree.interrupt import Interrupt
+from algorithms.tree.nodes import Estimates, Nodes
+from algorithms.tree.rules import periodic_rule, random_like_rule
+from algorithms.tree.testers import APERIODIC, UNMATCHED, Testers
+from algorithms.tree.walk import Walk
+from oracle_sim.distance.partition import PartitionTree
+from oracle_sim.gap import Gap
+from oracle_sim.parameters import at_least, within
+
+
+@attrs.frozen
+class Search:
+    """One run. It takes the tree level by level, as the paper's "Implementation Details" do."""
+
+    options: "Pruned"
+    walk: Walk
+    testers: Testers
+    interrupt: Interrupt
+    budget: float
+
+    def solve(self, nodes: Nodes) -> Estimates:
+        """Solve the Tree Distance Problem at the active nodes of one level."""
+        options, walk, interrupt, w = self.options, self.walk, self.interrupt, self.testers.w
+        lazy = options.switch(options.lazy_tests)
+        estimates = walk.blank(nodes)
+
+        # Lines 1-2: short nodes are solved directly, by many_shifts.
+        tested = walk.solve_short(nodes, estimates)
+
+        # Lines 3-4: the Matching Test and the Periodicity Test.
+        shifts = np.full(len(nodes), UNMATCHED)
+        shifts[tested] = self.testers.matching_test(nodes[tested])
+        matched = shifts != UNMATCHED
+        self.limit_unmatched(nodes[tested & ~matched])
+        periods = interrupt.periodicity_test(nodes, matched if lazy else tested)
+
+        # Lines 5-7: a matched, periodic node falls to the periodic rule.
+        periodic = matched & (periods > APERIODIC) & options.periodic_rule
+        estimates[periodic] = periodic_rule(shifts[periodic], periods[periodic], w)
+        walk.report("periodic rule", nodes[periodic])
+
+        # Line 9: a matched, aperiodic node goes on, but counts the aperiodic nodes below it.
+        watching = interrupt.watch(
+            nodes, matched & (periods == APERIODIC) & options.random_like_rule
+        )
+        branching = np.flatnonzero(tested & ~periodic)
+        try:
+            going_on, children = interrupt.descend(nodes[branching], look_ahead=lazy)
+            if len(parents := branching[going_on]):
+                self.limit_work(children)
+                # Lines 10-17: recursion, range_minimum and precision_sampling's recovery.
+                estimates[parents] = walk.combine(nodes[parents], children, self.solve(children))
+        finally:
+            interrupt.report(nodes[branching], watching[branching])
+
+        # Line 9 again: where the count ran over, the random-like rule gives the answer.
+        random_like = watching & interrupt.fired(nodes)
+        estimates[random_like] = random_like_rule(shifts[random_like], w)
+        return estimates
+
+    def limit_unmatched(self, unmatched: Nodes) -> None:
+        """A close pair has at most k unmatched nodes on a level, and the test's Far is certain."""
+        options = self.options
+        if options.switch(options.unmatched_shortcut) and len(unmatched) > self.walk.constants.k:
+            self.walk.report("unmatched", unmatched)
+            raise CertainlyFarError(
+                f"{len(unmatched)} nodes on level {unmatched.level} match at no shift, more than k"
+            )
+
+    def limit_work(self, children: Nodes) -> None:
+        """The budget of the main theorem: close pairs seldom need this much."""
+        if self.walk.x.queries + self.walk.y.queries + len(children) > self.budget:
+            raise CertainlyFarError("the run used up the budget that a close pair needs")
+
+
+@attrs.frozen(kw_only=True)
+class Pruned(TreeAlgorithm):
+    """Approximate the tree distance, pruning the subtrees of matched periodic or random-like nodes.
+
+    The paper tells k from k B log_B(k) with n/k (log k)^O(log_B k) + poly(k, B) queries.
+    Wrong with probability at most 0.1: proven for the `paper` profile, which reads everything at
+    any size that can be run, and measured for `tuned`. docs/paper.md describes each parameter.
+    """
+
+    citation: ClassVar[str] = (
+        "Bringmann, Cassis, Fischer and Nakos, Almost-Optimal Sublinear-Time Edit Distance in the "
+        "Low Distance Regime, STOC 2022"
+    )
+    bound_formula: ClassVar[str] = "n/K (log K)^O(log_B K) + poly(k, B)"
+
+    unmatched_shortcut: bool | None = None
+    lazy_tests: bool | None = None
+    interrupt_count: int | None = attrs.field(default=None, validator=at_least(0))
+    leaf_factor: int | None = attrs.field(default=None, validator=within(16, 1 << 20))
+    test_boost: float | None = attrs.field(default=None, validator=at_least(0.01))
+    budget_factor: float = attrs.field(default=30.0, validator=at_least(0))
+    periodic_rule: bool = True
+    random_like_rule: bool = True
+    leading_mismatch: bool = True
+
+    def solve_root(self, walk: Walk, rng: np.random.Generator) -> Estimates:
+        constants = walk.constants
+        boosts = self._boosts(constants.K)
+        testers = Testers(walk.x, walk.y, rng, constants.w, *boosts, self.leading_mismatch)
+        interrupt = Interrupt(walk, testers, self._interrupt_count(constants.w))
+        return Search(self, walk, testers, interrupt, self._budget(constants)).solve(walk.root(rng))
+
+    def tree(self, n: int, B: int, w: int) -> PartitionTree:
+        leaf = (self.leaf_factor or (100 if self.profile == "paper" else 16)) * w * w
+        # The smallest inner node has twice the children that an interrupt needs, where each can
+        # hold the Periodicity Test's prefix. Shorter ones would only add to the tree distance.
+        shortest = max(8 * w, leaf // (2 * self._interrupt_count(w) + 2))
+        return PartitionTree(n, B, leaf_size=leaf, shortest_child=shortest)
+
+    def paper_accuracy(self, n: int, K: int) -> tuple[float, float]:
+        return 1 / (200 * math.log2(max(K, 2))), math.log(100) + 101 * math.log(K)
+
+    def _boosts(self, K: int) -> tuple[float, float, float]:
+        """Multiples of a node's rate: for the Matching Test, its step 2, the Periodicity Test."""
+        if self.profile == "tuned" or self.test_boost:
+            return self.test_boost or 1, 1, self.test_boost or 1
+        log_inverse_delta = math.log(100) + 100 * math.log(K)
+        return 3 * (log_inverse_delta + math.log(3)), 2, 3 * log_inverse_delta
+
+    def _interrupt_count(self, w: int) -> int:
+        if self.interrupt_count is not None:
+            return self.interrupt_count
+        return 20 * w if self.profile == "paper" else min(w, 8)
+
+    def keeps_proof(self) -> bool:
+        untouched = self.interrupt_count is None and self.test_boost is None
+        return super().keeps_proof() and untouched and self.budget_factor >= 30
+
+    def predicted_queries(self, constants: Constants) -> float:
+        boost, probes = self._boosts(constants.K)[0], self._interrupt_count(constants.w) + 1
+        return pruned_cost(constants, boost, max(constants.k, 1), probes)
+
+    def _worst_close_queries(self, constants: Constants) -> float:
+        """Each child of an unmatched node may hide as many breaks as the interrupt lets pass."""
+        count, tree = self._interrupt_count(constants.w), constants.tree
+        split = (constants.k + 2) * tree.B * (count + 1)
+        if not (self.periodic_rule and self.random_like_rule and self.leading_mismatch):
+            split = max(tree.n, 1)
+        # A node is scanned up to five times, where a random one is scanned twice.
+        return 2.5 * pruned_cost(constants, self._boosts(constants.K)[0], split, count + 1)
+
+    def _budget(self, constants: Constants) -> float:
+        return self.budget_factor * self._worst_close_queries(constants)
+
+    def query_bound(self, n: int, gap: Gap) -> float:
+        constants = self.constants(n, gap.k, gap.K)
+        if self.switch(self.unmatched_shortcut):
+            return self._worst_close_queries(constants)
+        return 2.5 * pruned_cost(constants, self._boosts(gap.K)[0], max(n, 1), 1)
+
+    def explain(self, n: int, gap: Gap) -> dict[str, Any]:
+        constants = self.constants(n, gap.k, gap.K)
+        return super().explain(n, gap) | {
+            "interrupt count": self._interrupt_count(constants.w),
+            "tests' multiple of the rate": self._boosts(gap.K)[0],
+            "budget": self._budget(constants),
+        }

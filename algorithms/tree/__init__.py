@@ -1,0 +1,1 @@
+"""The Andoni-Krauthgamer-Onak framework, which `ako` and `pruned` share."""

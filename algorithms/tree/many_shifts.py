@@ -1,0 +1,47 @@
+"""Edit distance for many shifts at once, within a factor of 2: how a leaf is solved."""
+
+import numpy as np
+
+from algorithms.tree.nodes import Estimates, Nodes
+from oracle_sim.arrays import Ints, kernel
+from oracle_sim.distance.waves import advance
+from oracle_sim.oracle import PAD_Y, Oracle
+
+_CHARACTERS_AT_ONCE = 1 << 20
+
+
+def many_shifts(x: Oracle, y: Oracle, leaves: Nodes, w: int, cap: int) -> Estimates:
+    """For each leaf and shift s, a value between half of ED(X_v, Y_{v,s}) and all of it, capped.
+
+    Landau-Vishkin may start on any shift for free, and so serves all the shifts in one run.
+    """
+    estimates = np.zeros((len(leaves), 2 * w + 1), dtype=np.float32)
+    # Nothing reads the root's other shifts, and the paper's w makes them dear.
+    reach = w if leaves.level else 0
+    lengths = leaves.lengths
+    for length in np.unique(lengths).tolist():
+        alike = np.flatnonzero(lengths == length)
+        step = max(1, _CHARACTERS_AT_ONCE // (length + 2 * w))
+        for rows in np.split(alike, range(step, len(alike), step)):
+            mine = x.padded_windows(leaves.starts[rows], length)
+            theirs = y.padded_windows(leaves.starts[rows] - w, length + 2 * w)
+            found = _free_start_distances(mine, theirs, w, reach, cap)
+            estimates[rows, w - reach : w + reach + 1] = found
+    return estimates
+
+
+@kernel
+def _free_start_distances(xs: Ints, ys: Ints, w: int, reach: int, cap: int) -> Ints:
+    # An alignment may swing out beyond the shifts where it starts and ends, at 2 edits a step.
+    margin = min(cap, xs.shape[1]) // 2
+    costs = np.full(2 * (w + margin) + 1, cap, dtype=np.int64)
+    costs[margin : margin + 2 * w + 1] = 0
+    y = np.full(ys.shape[1] + 2 * margin, PAD_Y, dtype=np.int64)
+    distances = np.empty((len(xs), 2 * reach + 1), dtype=np.int64)
+    for leaf in range(len(xs)):
+        for j, symbol in enumerate(ys[leaf]):
+            y[margin + j] = symbol
+        ends = advance(xs[leaf], y, costs, cap - 1, margin + w - reach, margin + w + reach)
+        for s, distance in enumerate(ends):
+            distances[leaf, s] = distance
+    return distances

@@ -1,0 +1,44 @@
+"""`oracle-sim explain`."""
+
+import json
+from typing import Any
+
+from oracle_sim.cli import options
+from oracle_sim.sizes import format_size, parse_size
+
+
+def command(
+    algorithm: options.AlgorithmName,
+    n: options.Length,
+    k: options.CloseLimit,
+    K: options.FarLimit,
+    settings: options.AlgorithmSettings = None,
+    as_json: options.AsJson = False,
+) -> None:
+    """Show an algorithm's derived parameters, supported gap and predicted cost."""
+    from oracle_sim.explanation import explain
+    from oracle_sim.registry import load_algorithm
+
+    sizes = {"n": parse_size(n, "n"), "k": parse_size(k, "k"), "K": parse_size(K, "K")}
+    presets = explain(load_algorithm(algorithm, **options.parse_settings(settings)), **sizes)
+    if as_json:
+        print(json.dumps({"algorithm": algorithm, **sizes, "presets": presets}))
+        return
+
+    from tabulate import tabulate
+
+    facts = dict.fromkeys(fact for column in presets.values() for fact in column)
+    rows = [[fact, *(_show(column.get(fact)) for column in presets.values())] for fact in facts]
+    print(f"{algorithm} at " + ", ".join(f"{name} = {format_size(v)}" for name, v in sizes.items()))
+    print(tabulate(rows, ["", *presets], disable_numparse=True))
+    length, far = sizes["n"], sizes["K"]
+    print(f"\nFor scale, n/K = {length / far:.3g} and both strings hold {2 * length:.3g}.")
+    print("Costs are predicted by formula. `oracle-sim trial --explain` measures a run.")
+
+
+def _show(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float) or (isinstance(value, int) and value >= 10**12):
+        return f"{value:.3g}"
+    return "" if value is None else str(value)

@@ -1,0 +1,80 @@
+"""The exact tree distance (Definitions 5 and 8 of the paper), capped and not."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from oracle_sim.arrays import Ints, kernel
+from oracle_sim.distance.partition import PartitionTree
+from oracle_sim.errors import InputError
+from oracle_sim.sizes import whole_number
+from oracle_sim.strings.sources import as_source, materialise
+
+_LONGEST = 1 << 22
+
+
+def tree_distance(x: Any, y: Any, *, B: int = 2, cap: int | None = None, leaf_size: int = 1) -> int:
+    """The tree distance of two equally long strings, on the balanced tree of degree B.
+
+    It lies between the edit distance and 2BD times it, where D is the depth of the tree. With
+    `cap`, this is the capped tree distance, which equals min(tree distance, cap). The time is
+    about the length times the result times `leaf_size`.
+    """
+    x, y = as_source(x), as_source(y)
+    if len(x) != len(y):
+        raise InputError(
+            f"the lengths are {len(x)} and {len(y)}, but the tree distance needs them equal: "
+            "pad the shorter string"
+        )
+    if len(x) > _LONGEST:
+        raise InputError(f"the length is {len(x)}: the exact tree distance stops at 2^22")
+    tree = PartitionTree(len(x), whole_number(B, "B"), whole_number(leaf_size, "leaf_size"))
+    strings = materialise(x), materialise(y)
+    # Without any shift the cost is at most n, so no larger cap changes the result.
+    limit = len(x) if cap is None else min(whole_number(cap, "cap"), len(x))
+    K = min(limit, 32)
+    while (distance := int(_capped(*strings, tree, 0, len(x), K)[K])) == K < limit:
+        K = min(limit, 8 * K)
+    return distance
+
+
+def _capped(x: Ints, y: Ints, tree: PartitionTree, start: int, stop: int, K: int) -> Ints:
+    """The K-capped tree distance of one node, for the shifts from -K to K."""
+    if not (children := tree.children(start, stop)):
+        return np.minimum(_leaf_distances(x, y, start, stop, K), K)
+    total = np.zeros(2 * K + 1, dtype=np.int64)
+    for child in children:
+        total += range_minimum(_capped(x, y, tree, *child, K))
+    return np.minimum(total, K)
+
+
+@kernel
+def range_minimum(values: NDArray[Any]) -> NDArray[Any]:
+    """For each s, the minimum over s' of values[s'] + 2 |s - s'|, in linear time."""
+    result = values.copy()
+    for s in range(1, len(result)):
+        result[s] = min(result[s], result[s - 1] + 2)
+    # The paper prints "- 2" in this pass, which is a misprint.
+    for s in range(len(result) - 2, -1, -1):
+        result[s] = min(result[s], result[s + 1] + 2)
+    return result
+
+
+@kernel
+def _leaf_distances(x: Ints, y: Ints, start: int, stop: int, K: int) -> Ints:
+    """ED(x[start:stop], y[start + s : stop + s]) for each shift, with y clipped to its ends."""
+    distances = np.empty(2 * K + 1, dtype=np.int64)
+    row = np.empty(stop - start + 1, dtype=np.int64)
+    for s in range(-K, K + 1):
+        for i in range(len(row)):
+            row[i] = i
+        for j in range(max(start + s, 0), min(stop + s, len(y))):
+            diagonal = row[0]
+            row[0] += 1
+            for i in range(1, len(row)):
+                substitution = diagonal + (x[start + i - 1] != y[j])
+                diagonal = row[i]
+                row[i] = min(substitution, row[i] + 1, row[i - 1] + 1)
+        distances[s + K] = row[-1]
+    return distances
