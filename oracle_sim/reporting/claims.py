@@ -88,16 +88,13 @@ def judge_growth(cells: Sequence[Cell], ceiling: Outcome) -> list[Growth]:
     usable = fittable([cell for cell in cells if cell.supported])
     measured = fit_power_law(usable, [cell.median or 0 for cell in usable])
     bounded = all(has_ceiling(cell) and cell.declared_queries > 0 for cell in usable)
-    declared, excess = (
-        fit_power_law(usable, [cost(cell) for cell in usable]) if bounded else {}
-        for cost in (lambda cell: cell.declared_queries, _share_of_ceiling)
-    )
+    declared = fit_power_law(usable, [cell.declared_queries for cell in usable]) if bounded else {}
     growths = []
     for size, exponent in measured.items():
         outcome, evidence = Outcome.TOO_LITTLE_DATA, "no finite ceiling"
         if bounded:
             peak = max(map(_share_of_ceiling, usable))
-            outcome, evidence = _weigh_growth(excess[size], peak, ceiling)
+            outcome, evidence = _weigh_growth(exponent, declared[size].value, peak, ceiling)
         growths.append(
             Growth(
                 algorithm=cells[0].algorithm.label,
@@ -151,11 +148,13 @@ def _weigh_costs(cells: Sequence[Cell]) -> tuple[Outcome, str]:
     return Outcome.HOLDS if share <= _ROUNDING and convincing else Outcome.TOO_LITTLE_DATA, evidence
 
 
-def _weigh_growth(excess: Exponent, peak: float, ceiling: Outcome) -> tuple[Outcome, str]:
-    """`excess` is the exponent of median / ceiling, and `peak` the largest such ratio."""
-    if excess.interval is None:
+def _weigh_growth(
+    measured: Exponent, declared: float, peak: float, ceiling: Outcome
+) -> tuple[Outcome, str]:
+    """`peak` is the largest ratio of a median to its ceiling."""
+    if measured.interval is None:
         return Outcome.TOO_LITTLE_DATA, "too few sizes"
-    low, high = excess.interval
+    low, high = (end - declared for end in measured.interval)
     if high <= EXPONENT_MARGIN:
         return Outcome.HOLDS, ""
     if low <= 0:

@@ -1,13 +1,14 @@
 """Points with intervals, drawn the same way in every figure."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from math import inf, log2
+from math import inf
 
 import attrs
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
-from oracle_sim.reporting.figures.canvas import size_label
+from oracle_sim.reporting.figures.canvas import size_label, text_width
 from oracle_sim.reporting.figures.palette import Look, hollow_handle
 from oracle_sim.reporting.summary import Cell, Variant
 
@@ -21,12 +22,12 @@ class Point:
     cell: Cell
 
 
-def draw_points(axes: Axes, points: Sequence[Point], look: Look) -> None:
+def draw_points(axes: Axes, points: Sequence[Point], look: Look, size: float = 4.5) -> None:
     """Markers, hollow where the gap is not supported."""
     for supported in (True, False):
         if own := [point for point in points if point.cell.supported == supported]:
             across, up = [point.x for point in own], [point.y for point in own]
-            axes.plot(across, up, zorder=3, **look.points(hollow=not supported))
+            axes.plot(across, up, zorder=3, markersize=size, **look.points(hollow=not supported))
 
 
 def draw_curve(axes: Axes, points: Sequence[Point], look: Look) -> None:
@@ -37,27 +38,30 @@ def draw_curve(axes: Axes, points: Sequence[Point], look: Look) -> None:
 
 def legend_entries(cells: Iterable[Cell], looks: Looks) -> dict[str, Artist]:
     drawn = [cell for cell in cells if cell.algorithm in looks]
-    names = {cell.algorithm: legend_name(cell) for cell in drawn}
+    names = {cell.algorithm: _legend_name(cell) for cell in drawn}
     entries: dict[str, Artist] = {
         names[algorithm]: look.handle() for algorithm, look in looks.items() if algorithm in names
     }
+    if not all(cell.proven for cell in drawn):
+        entries["* measured error bound"] = Line2D([], [], linestyle="none")
     if not all(cell.supported for cell in drawn):
         entries["unsupported gap"] = hollow_handle()
     return entries
 
 
-def legend_name(cell: Cell) -> str:
-    return cell.algorithm.label + ("" if cell.proven else " (measured)")
+def _legend_name(cell: Cell) -> str:
+    return cell.algorithm.label + ("" if cell.proven else "*")
 
 
 def tick_sizes(axes: Axes, sizes: Iterable[int]) -> None:
-    """Label the measured sizes on a logarithmic x axis, as many as fit."""
-    places = {size: log2(size or 0.5) for size in sorted(set(sizes))}
-    room, last = (max(places.values()) - min(places.values())) / 7, -inf
-    ticks = []
-    for size, place in places.items():
-        if place - last >= room:
+    """Label the measured sizes on the x axis, as many as fit."""
+    axes.set_xlim(axes.get_xlim())
+    ticks, taken = [], -inf
+    for size in sorted(set(sizes)):
+        place = axes.transData.transform((float(size), 1))[0] / axes.figure.dpi
+        reach = text_width([size_label(size) + " "]) / 2
+        if place - reach >= taken:
             ticks.append(size)
-            last = place
+            taken = place + reach
     axes.set_xticks([float(size) for size in ticks], [size_label(size) for size in ticks])
     axes.minorticks_off()

@@ -76,7 +76,7 @@ def _draw_band(axes: Axes, row: int, cells: Sequence[Cell], look: Look) -> None:
     ]
     lows, highs = zip(*(point.cell.error_interval for point in points), strict=True)
     axes.hlines([point.y for point in points], lows, highs, color=look.colour, linewidth=0.9)
-    draw_points(axes, points, look)
+    draw_points(axes, points, look, size=4.5 if len(points) < 3 else 3)
     if any(cell.supported for cell in cells):
         bound = [cells[0].declared_error] * 2
         axes.plot(bound, [row - 0.42, row + 0.42], color=BLACK, linewidth=1)
@@ -99,11 +99,14 @@ def transition_figure(cells: Sequence[Cell], looks: Looks) -> Picture | None:
             axes.axvline(float(threshold), color=GREY, linestyle="--", linewidth=0.9)
         for algorithm, own in grouped(group, lambda cell: cell.algorithm).items():
             _draw_transition(axes, own, looks[algorithm])
+        # A proven lower bound of 0 would otherwise stretch the axis over nothing.
+        least = min(group[0].k, *map(_distance, group))
+        axes.set_xlim(least / 1.5 if least else -0.5, 1.5 * max(group[0].K, *map(_distance, group)))
         tick_sizes(axes, [group[0].k, group[0].K, *(cell.distance or 0 for cell in group)])
         axes.set_ylim(-0.04, 1.04)
         axes.yaxis.set_major_formatter(PercentFormatter(1))
     caption = (
-        "The share of verdicts that were far, with 95% intervals. Between k and K either is right. "
+        "The share of verdicts that were far, with 95% intervals shaded. "
         "A horizontal bar spans the proven bounds on the true distances."
     )
     if failed := sum(cell.failed for cell in cells):
@@ -113,19 +116,22 @@ def transition_figure(cells: Sequence[Cell], looks: Looks) -> Picture | None:
 
 
 def _draw_transition(axes: Axes, cells: Sequence[Cell], look: Look) -> None:
-    points = []
-    for cell in cells:
-        lower, upper = _distance_bounds(cell)
-        # A family may miss its target, and the axis is the true distance.
-        distance = min(max(cell.distance or 0, lower), upper)
-        points.append(Point(float(distance), cell.said_far / (cell.trials - cell.failed), cell))
-    points.sort(key=lambda point: point.x)
+    points = [
+        Point(float(_distance(cell)), cell.said_far / (cell.trials - cell.failed), cell)
+        for cell in sorted(cells, key=_distance)
+    ]
     draw_curve(axes, points, look)
-    thin: dict[str, Any] = {"color": look.colour, "linewidth": 0.8, "alpha": 0.6}
+    across = [point.x for point in points]
     lows, highs = zip(*(_far_interval(point.cell) for point in points), strict=True)
-    axes.vlines([point.x for point in points], lows, highs, **thin)
+    axes.fill_between(across, lows, highs, color=look.colour, alpha=0.12, linewidth=0.8)
     lowers, uppers = zip(*(_distance_bounds(point.cell) for point in points), strict=True)
-    axes.hlines([point.y for point in points], lowers, uppers, **thin)
+    axes.hlines([point.y for point in points], lowers, uppers, color=look.colour, linewidth=0.6)
+
+
+def _distance(cell: Cell) -> int:
+    """The target, unless the family provably missed it: the axis is the true distance."""
+    lower, upper = _distance_bounds(cell)
+    return min(max(cell.distance or 0, lower), upper)
 
 
 def _distance_bounds(cell: Cell) -> tuple[int, int]:

@@ -15,7 +15,7 @@ COLOURS = (BLUE, VERMILION, GREEN, ORANGE, SKY, PINK, WINE, BLACK, "#332288", "#
 GREY = "#8a8a8a"
 
 MOST_ALGORITHMS = 20
-_MARKERS = "osD^vPX<>p"
+_MARKERS = "osD^vph<>d"
 _LINES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
 _RESERVED = ("pruned", "gks", "anchored", "ako", "ks", "gkks", "hamming", "exact")
 """These keep their colour from one report to the next."""

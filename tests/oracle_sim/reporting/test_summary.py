@@ -50,6 +50,7 @@ def test_a_failed_trial_is_an_error_and_never_lowers_a_quantile():
     [
         {"algorithm_source": "a" * 15 + "b"},
         {"family_source": "other"},
+        {"family_data": "other"},
         {"algorithm_parameters": {"B": 2}},
         {"family_parameters": {"period": 2}},
     ],
