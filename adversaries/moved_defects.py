@@ -5,17 +5,17 @@ from functools import partial
 import attrs
 import numpy as np
 
-from adversaries.parts.edits import room_obstacle
+from adversaries.parts.base import BuiltIn
 from adversaries.parts.places import cell_bounds, spread
 from oracle_sim.attack.knobs import search_span
-from oracle_sim.family import Family, Instance
+from oracle_sim.family import Instance
 from oracle_sim.gap import Verdict
 from oracle_sim.parameters import at_least
 from oracle_sim.strings.implicit import ImplicitString
 
 
 @attrs.frozen(kw_only=True)
-class MovedDefects(Family):
+class MovedDefects(BuiltIn):
     """One repeated letter with k/2 defects, moved left and right in turn by `shift` (k/2).
 
     Two substitutions move a defect, but following the shifts at which the defects match exactly
@@ -26,10 +26,7 @@ class MovedDefects(Family):
         default=None, validator=at_least(1), metadata=search_span(1, lambda n, k, K: 4 * k)
     )
 
-    def obstacle(self, n: int, k: int, K: int, side: Verdict) -> str | None:
-        return room_obstacle(n, k, K, side)
-
-    def build(self, n: int, k: int, K: int, side: Verdict, seed: int) -> Instance:
+    def pair(self, n: int, k: int, K: int, side: Verdict, seed: int) -> Instance:
         rng = np.random.default_rng(seed)
         moved = min(k // 2, n // 2)
         extra = K if side == Verdict.FAR else min(k % 2, n - moved)

@@ -2,15 +2,15 @@
 
 import attrs
 
-from adversaries.parts.edits import room_obstacle
+from adversaries.parts.base import BuiltIn
 from adversaries.parts.texts import ALPHABETS, VALID_ALPHABET
 from adversaries.random import Random
-from oracle_sim.family import Family, Instance
+from oracle_sim.family import Instance
 from oracle_sim.gap import Verdict
 
 
 @attrs.frozen(kw_only=True)
-class Needle(Family):
+class Needle(BuiltIn):
     """Random text with exactly k or exactly K substitutions: the n/K lower bound.
 
     A tester that reads far fewer than n/K characters sees no edit on either side.
@@ -18,8 +18,5 @@ class Needle(Family):
 
     alphabet: int = attrs.field(default=4, validator=VALID_ALPHABET, metadata=ALPHABETS)
 
-    def obstacle(self, n: int, k: int, K: int, side: Verdict) -> str | None:
-        return room_obstacle(n, k, K, side)
-
-    def build(self, n: int, k: int, K: int, side: Verdict, seed: int) -> Instance:
+    def pair(self, n: int, k: int, K: int, side: Verdict, seed: int) -> Instance:
         return Random(alphabet=self.alphabet, indel_share=0).build(n, k, K, side, seed)

@@ -5,12 +5,13 @@ from functools import partial
 import attrs
 import numpy as np
 
-from adversaries.parts.edits import MOST_EDITS, room_obstacle, substitute
+from adversaries.parts.base import BuiltIn
+from adversaries.parts.edits import MOST_EDITS, substitute
 from adversaries.parts.places import cell_bounds, spread
 from adversaries.parts.texts import LONGEST_PERIOD, VALID_PERIOD, primitive_pattern
 from oracle_sim.arrays import Ints
 from oracle_sim.attack.knobs import search_span
-from oracle_sim.family import Family, Instance
+from oracle_sim.family import Instance
 from oracle_sim.gap import Verdict
 from oracle_sim.parameters import at_least
 from oracle_sim.strings.implicit import ImplicitString
@@ -20,7 +21,7 @@ _MOST_DEFECTS = 2 * (MOST_EDITS + 1)
 
 
 @attrs.frozen(kw_only=True)
-class SparseDrift(Family):
+class SparseDrift(BuiltIn):
     """A repeated pattern with rare defects that move in k groups (close) or K small ones (far).
 
     Each group is shifted by one period more or less than the one before, up to `reach` periods, so
@@ -47,9 +48,9 @@ class SparseDrift(Family):
             return f"{defects} defects are too many to plant: lower group * K to 2^25 or less"
         if side == Verdict.FAR and n < (needed := 2 * defects * self.period):
             return f"a far pair needs n of at least {needed}: raise n, or lower K, group or period"
-        return room_obstacle(n, k, K, side)
+        return super().obstacle(n, k, K, side)
 
-    def build(self, n: int, k: int, K: int, side: Verdict, seed: int) -> Instance:
+    def pair(self, n: int, k: int, K: int, side: Verdict, seed: int) -> Instance:
         rng = np.random.default_rng(seed)
         slots = n // (2 * self.period)
         defects = min(self._defects(K), slots, _MOST_DEFECTS)

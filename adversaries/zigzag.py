@@ -5,13 +5,14 @@ from functools import partial
 import attrs
 import numpy as np
 
-from adversaries.parts.edits import room_obstacle, substitute
+from adversaries.parts.base import BuiltIn
+from adversaries.parts.edits import substitute
 from adversaries.parts.places import spread
 from adversaries.parts.texts import ALPHABETS, VALID_ALPHABET
 from oracle_sim.arrays import ranks_within
 from oracle_sim.attack.knobs import search_span
 from oracle_sim.distance.edit import edit_distance
-from oracle_sim.family import Family, Instance
+from oracle_sim.family import Instance
 from oracle_sim.gap import Verdict
 from oracle_sim.hashing import fresh_key
 from oracle_sim.parameters import at_least
@@ -22,7 +23,7 @@ _LARGEST_EXACT = 1024
 
 
 @attrs.frozen(kw_only=True)
-class Zigzag(Family):
+class Zigzag(BuiltIn):
     """Random text in up to k stretches, shifted in turn by +k and -k: a distance of order k^2.
 
     At each turn one string holds a word twice and the other once. So all of X matches exactly at
@@ -40,27 +41,24 @@ class Zigzag(Family):
         default=None, validator=at_least(1), metadata=search_span(1, lambda n, k, K: K)
     )
 
-    def obstacle(self, n: int, k: int, K: int, side: Verdict) -> str | None:
-        return room_obstacle(n, k, K, side)
-
-    def build(self, n: int, k: int, K: int, side: Verdict, seed: int) -> Instance:
+    def pair(self, n: int, k: int, K: int, side: Verdict, seed: int) -> Instance:
         shift = self.shift or max(k if side == Verdict.FAR else k // 4, 1)
         # `travel` is the sum of the shifts. It takes three characters of each string a unit, and
         # this leaves room for the turns and the substitutions.
         most = min(shift * (self.stretches or max(k - 1, 1)), n // 8)
         if side == Verdict.CLOSE:
             travel = min(k // 2, most)
-            return self._pair(n, shift, travel, min(k - 2 * travel, (n - 3 * travel) // 2), seed)
+            return self._shifted(n, shift, travel, min(k - 2 * travel, (n - 3 * travel) // 2), seed)
 
         if _LARGEST_EXACT >= K > 1 and (travel := (K + 1) // 2) <= most:
-            pair = self._pair(n, shift, travel, 0, seed)
+            pair = self._shifted(n, shift, travel, 0, seed)
             if (distance := edit_distance(pair.x, pair.y, cap=pair.upper)) >= K:
                 return attrs.evolve(pair, lower=distance, upper=distance, proof="exact distance")
         travel = min(K, most, n - 2 * K)
         proof = "letter counts of the shifts" + (" and of substitutions" if travel < K else "")
-        return attrs.evolve(self._pair(n, shift, travel, K - travel, seed), proof=proof)
+        return attrs.evolve(self._shifted(n, shift, travel, K - travel, seed), proof=proof)
 
-    def _pair(self, n: int, shift: int, travel: int, substitutions: int, seed: int) -> Instance:
+    def _shifted(self, n: int, shift: int, travel: int, substitutions: int, seed: int) -> Instance:
         rng = np.random.default_rng(seed)
         text = ImplicitString.stream(n - 3 * travel, fresh_key(rng), self.alphabet)
         places = partial(spread, 0, len(text), rng=rng)

@@ -7,19 +7,20 @@ from functools import partial
 import attrs
 import numpy as np
 
-from adversaries.parts.edits import DRIFTS, add_indels, room_obstacle, substitute
+from adversaries.parts.base import BuiltIn
+from adversaries.parts.edits import DRIFTS, add_indels, substitute
 from adversaries.parts.places import Places, spread
 from adversaries.parts.texts import ALPHABETS, VALID_ALPHABET
 from oracle_sim.arrays import Ints
 from oracle_sim.attack.knobs import search_choice, search_span
-from oracle_sim.family import Family, Instance
+from oracle_sim.family import Instance
 from oracle_sim.gap import Verdict
 from oracle_sim.parameters import one_of, within
 from oracle_sim.strings.implicit import ImplicitString
 
 
 @attrs.frozen(kw_only=True)
-class Planted(Family):
+class Planted(BuiltIn):
     """Both sides get the same indels. Substitutions fill a close pair up to k; a far one has K."""
 
     indel_share: float = attrs.field(
@@ -41,10 +42,7 @@ class Planted(Family):
         """Where `edits` edits go. It is asked for up to twice as many, and never more than n."""
         return partial(spread, 0, len(text), rng=rng)
 
-    def obstacle(self, n: int, k: int, K: int, side: Verdict) -> str | None:
-        return room_obstacle(n, k, K, side)
-
-    def build(self, n: int, k: int, K: int, side: Verdict, seed: int) -> Instance:
+    def pair(self, n: int, k: int, K: int, side: Verdict, seed: int) -> Instance:
         rng = np.random.default_rng(seed)
         pairs = min(math.ceil(self.indel_share * k / 2), k // 2, n // 2)
         substitutions = K if side == Verdict.FAR else min(k - 2 * pairs, n // 2)

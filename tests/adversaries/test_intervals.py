@@ -86,6 +86,15 @@ def test_too_many_edits_and_too_little_room_are_obstacles(name):
 
 
 @every_family
+def test_a_pinned_seed_gives_one_pair_in_every_trial(name):
+    def y(seed, **parameters):
+        return materialise(load_family(name, **parameters).build(4096, 8, 32, Verdict.FAR, seed).y)
+
+    assert (y(1, pinned_seed=0) == y(0)).all()
+    assert (y(1) != y(0)).any()
+
+
+@every_family
 def test_no_symbol_gives_a_far_pair_away(name):
     far = load_family(name).build(4096, 8, 256, Verdict.FAR, 0)
     assert isinstance(far.y, ImplicitString)
