@@ -101,6 +101,10 @@ class Plugin(Generic[_Base]):
         """The given parameters, checked and converted, less those that equal their default."""
         known, changed = self.parameters, {}
         for key in sorted(given):
+            if key not in known and key in inspect.get_annotations(self.cls):
+                raise InputError(
+                    f"{key} is no parameter of {self.name}: decorate the class with @attrs.frozen"
+                )
             if key not in known:
                 raise unknown_name(f"parameter of {self.name}", key, known)
             try:

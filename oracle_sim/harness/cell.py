@@ -97,7 +97,7 @@ class Cell:
 
     def algorithm_seed(self, seed: int) -> int:
         label = self.algorithm_plugin.label
-        return _seed(b"algorithm\0%b\0" % label.encode(), self.instance_seed(seed))
+        return _seed(b"algorithm\0%b\0" % label.encode(errors="replace"), self.instance_seed(seed))
 
     def require_supported(self) -> None:
         spec = self.spec

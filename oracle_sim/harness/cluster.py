@@ -1,14 +1,16 @@
 """Running trials on a Dask cluster.
 
-Every thread of a Dask worker keeps a worker process of its own. So time limits and crashes end as
-they do locally, and never take the Dask worker with them.
+A Dask worker hands each trial to a process of ours. So time limits and crashes end as they do
+locally, and never take the Dask worker with them.
 """
 
 import logging
 import threading
 from collections.abc import Generator, Iterable
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
+from time import monotonic
 from typing import Any
 from uuid import uuid4
 
@@ -20,20 +22,60 @@ _SECONDS_TO_CONNECT = 10
 # Enough to keep thousands of cores busy, and few enough to spare the scheduler.
 _IN_FLIGHT = 4096
 _RESUBMISSIONS = 3
+_SECONDS_KEPT_IDLE = 60
 
-_thread = threading.local()
 logger = logging.getLogger(__name__)
 
 
-def _run_remotely(request: tuple[str, Order, int]) -> Record | Death:
-    run, order, seed = request
-    if getattr(_thread, "run", None) != run:
-        # A process that served another run may hold older code.
-        if hasattr(_thread, "worker"):
-            _thread.worker.stop()
-        _thread.run, _thread.worker = run, Worker()
-    worker: Worker = _thread.worker
-    return worker.run(order, seed)
+class _Crew:
+    """The processes on one Dask worker. Each serves one run only: another may bring newer code."""
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._idle: dict[Worker, tuple[str, float]] = {}
+        self._busy: dict[Worker, str] = {}
+        self._ended: set[str] = set()
+
+    def run(self, run: str, order: Order, seed: int) -> Record | Death | None:
+        with self._lock:
+            if run in self._ended:
+                return None
+            worker = next((w for w, (owner, _) in self._idle.items() if owner == run), Worker())
+            self._idle.pop(worker, None)
+            self._busy[worker] = run
+        try:
+            return worker.run(order, seed)
+        finally:
+            with self._lock:
+                del self._busy[worker]
+                self._idle[worker] = run, monotonic()
+                self._stop_unwanted()
+
+    def end(self, run: str) -> None:
+        with self._lock:
+            self._ended.add(run)
+            for worker, owner in self._busy.items():
+                if owner == run:
+                    worker.abandon()
+            self._stop_unwanted()
+
+    def _stop_unwanted(self) -> None:
+        """A run that was killed never says that it has ended, so long idleness counts too."""
+        for worker, (owner, since) in list(self._idle.items()):
+            if owner in self._ended or monotonic() - since > _SECONDS_KEPT_IDLE:
+                del self._idle[worker]
+                worker.stop()
+
+
+_crew = _Crew()
+
+
+def _run_remotely(request: tuple[str, Order, int]) -> Record | Death | None:
+    return _crew.run(*request)
+
+
+def _end_remotely(run: str) -> None:
+    _crew.end(run)
 
 
 class ClusterPool:
@@ -96,6 +138,9 @@ class ClusterPool:
                 future.release()
 
     def close(self) -> None:
+        if self._client.status == "running":
+            with suppress(OSError):
+                self._client.run(_end_remotely, self._run, on_error="ignore")
         self._client.close()
 
     def _require_worth_retrying(self, answer: Any, attempt: int) -> None:

@@ -6,6 +6,7 @@ no `__main__` guard.
 """
 
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -14,6 +15,7 @@ from collections.abc import Generator, Iterable
 from contextlib import suppress
 from multiprocessing.connection import Connection, Pipe, wait
 from pathlib import Path
+from uuid import uuid4
 
 import attrs
 
@@ -79,6 +81,7 @@ class Worker:
 
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
+        self._is_abandoned = False
 
     def fileno(self) -> int:
         return self._channel.fileno()
@@ -104,6 +107,12 @@ class Worker:
             pass
         return answer
 
+    def abandon(self) -> None:
+        """From another thread, end the trial that `run` is waiting for."""
+        self._is_abandoned = True
+        if process := self._process:
+            process.kill()
+
     def stop(self) -> int:
         """End the process and whatever it started, and return its exit status."""
         process, self._process = self._process, None
@@ -114,7 +123,7 @@ class Worker:
         exit_status = process.wait()
         self._channel.close()
         self._lifeline.close()
-        self._scratch.cleanup()
+        shutil.rmtree(self._scratch, ignore_errors=True)
         return exit_status
 
     def _start(self) -> None:
@@ -122,12 +131,12 @@ class Worker:
         self._channel, channel = Pipe()
         lifeline, self._lifeline = Pipe(duplex=False)
         self._is_ready = False
-        self._scratch = tempfile.TemporaryDirectory(prefix="oracle-sim-")
+        self._scratch = Path(tempfile.gettempdir(), f"oracle-sim-{uuid4().hex}")
         descriptors = channel.fileno(), lifeline.fileno()
         command = [sys.executable, "-P", "-u", "-m", "oracle_sim.harness.worker"]
         with channel, lifeline:
             self._process = subprocess.Popen(
-                [*command, *map(str, descriptors), self._scratch.name],
+                [*command, *map(str, descriptors), str(self._scratch)],
                 pass_fds=descriptors,
                 stdin=subprocess.DEVNULL,
                 stdout=_STANDARD_ERROR,  # What a plug-in prints is no result.
@@ -140,6 +149,8 @@ class Worker:
             self._start()
         with suppress(ConnectionError):  # `receive` will find that it died.
             self._channel.send(self._request)
+        if self._is_abandoned:
+            self.abandon()
 
     def _after_death(self) -> Death | None:
         assert self._process is not None
@@ -148,6 +159,8 @@ class Worker:
         exit_status, limit = self.stop(), self._request[0].spec.time_limit
         if limit is not None and exit_status == -signal.SIGALRM:
             return Death(Status.TIMEOUT, f"the trial ran past its time limit of {limit:g} s")
+        if self._is_abandoned:
+            raise InputError("the run has ended: run again to resume")
         self._deaths += 1
         if self._deaths < _ATTEMPTS:
             self._send()

@@ -22,7 +22,8 @@ def format_value(value: Any) -> str:
         return "none"
     if isinstance(value, str) and _BARE_TEXT.fullmatch(value):
         return value
-    return json.dumps(value, ensure_ascii=False)
+    text = json.dumps(value, ensure_ascii=False)
+    return "".join(each if each.isprintable() else f"\\U{ord(each):08x}" for each in text)
 
 
 def _plugin_words(

@@ -56,12 +56,18 @@ def _is_well_typed(record: Record) -> bool:
 
 def _is_torn(line: bytes) -> bool:
     """Whether an unreadable line is what a write that was cut short leaves behind."""
-    return not line.endswith(b"\n") and _RECORD_START.startswith(line.rstrip(b"\0")[:2])
+    if line.endswith(b"\n") or not _RECORD_START.startswith(line.rstrip(b"\0")[:2]):
+        return False
+    try:
+        json.loads(line)
+    except (ValueError, RecursionError):
+        return True
+    return False
 
 
 def _scan(path: Path) -> Iterator[tuple[bytes, Record | None]]:
     """Each line with its record. A torn last line is left out."""
-    damaged, readable = [], 0
+    damaged, is_ours = [], False
     try:
         with path.open("rb") as file:
             if file.peek(2).startswith((BOM_UTF16_LE, BOM_UTF16_BE)):
@@ -70,12 +76,12 @@ def _scan(path: Path) -> Iterator[tuple[bytes, Record | None]]:
                 record = _parse(line, path)
                 if record is None and _is_torn(line):
                     break
-                readable += record is not None
+                is_ours = is_ours or record is not None or b'"algorithm_parameters"' in line
                 damaged += [number] if record is None and line.strip() else []
                 yield line, record
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}; check the path") from None
-    if damaged and not readable:
+    if damaged and not is_ours:
         raise InputError(f"{path} holds no records of oracle-sim: name another folder")
     if damaged:
         logger.warning(
@@ -215,28 +221,27 @@ class Store:
 
     def _open(self) -> None:
         """Read what is there, and end the file on a whole line."""
-        self._size, last = 0, b"\n"
+        size, last = 0, b"\n"
         for last, record in _scan(self.path) if self.path.is_file() else ():
-            self._size += len(last)
+            size += len(last)
             if record is not None:
                 self._note(record)
         self._file = self.path.open("ab", buffering=0)
-        if os.fstat(self._file.fileno()).st_size > self._size:
-            self._file.truncate(self._size)
+        if os.fstat(self._file.fileno()).st_size > size:
+            self._file.truncate(size)
         if not last.endswith(b"\n"):
             self._write(b"\n")
 
     def _write(self, data: bytes) -> None:
         with self._writing():
+            size, written = self._file.seek(0, os.SEEK_END), 0
             try:
-                written = 0
                 while written < len(data):
                     written += self._file.write(data[written:])
             except OSError:
                 with suppress(OSError):
-                    self._file.truncate(self._size)
+                    self._file.truncate(size)
                 raise
-            self._size += written
             if monotonic() - self._synced > _SECONDS_BETWEEN_SYNCS:
                 self._sync()
 

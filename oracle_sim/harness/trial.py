@@ -84,7 +84,7 @@ def _build(cell: Cell, seed: int) -> Instance:
     if not instance.is_on(spec.side, gap):
         raise UnbuildableError(
             f"{spec.family} proves a distance in [{instance.lower}, {instance.upper}], which is "
-            f"not {spec.side} for k = {gap.k} and K = {gap.K}: fix the family, or choose other sizes"
+            f"not {spec.side} for k = {gap.k} and K = {gap.K}: fix the family or the sizes"
         )
     return instance
 

@@ -55,6 +55,7 @@ def _plugin_files(order: Order, scratch: Path) -> dict[str, Path]:
     places = {}
     for index, (name, (path, sources)) in enumerate(order.files.items()):
         if not holds(path.parent, sources):
+            scratch.mkdir(mode=0o700, exist_ok=True)
             path = scratch / f"{order.digest.hex()[:16]}-{index}" / path.name
             for relative, text in sources.items():
                 (path.parent / relative).parent.mkdir(parents=True, exist_ok=True)

@@ -4,7 +4,7 @@ import hashlib
 import importlib
 import sys
 import traceback
-from contextlib import suppress
+from contextlib import redirect_stdout, suppress
 from importlib.machinery import ModuleSpec
 from importlib.util import module_from_spec
 from pathlib import Path
@@ -13,7 +13,7 @@ from types import ModuleType
 import attrs
 
 from oracle_sim.errors import InputError
-from oracle_sim.plugins.sources import Sources, collect, imported_modules
+from oracle_sim.plugins.sources import Sources, collect, imported_modules, installed_root
 
 _MODULE_PREFIX = "oracle_sim_plugin_"
 
@@ -57,7 +57,7 @@ def _is_neighbour(package: str, folder: Path) -> bool:
     if package == "oracle_sim" or package in sys.stdlib_module_names:
         return False
     if package in sys.modules and package not in _neighbours:
-        return False
+        return installed_root(package) == folder
     return (folder / f"{package}.py").is_file() or (folder / package).is_dir()
 
 
@@ -92,7 +92,8 @@ def _execute(path: Path, sources: Sources) -> ModuleType:
     # Cached bytecode goes by whole seconds, so it can hide an edit that the fingerprint sees.
     sys.dont_write_bytecode = True
     try:
-        exec(compile(sources[path.name], path, "exec", dont_inherit=True), module.__dict__)
+        with redirect_stdout(sys.stderr):
+            exec(compile(sources[path.name], path, "exec", dont_inherit=True), module.__dict__)
     except (Exception, SystemExit) as error:
         del sys.modules[name]
         problem = describe_error(error)

@@ -54,12 +54,14 @@ class Parameter:
     def convert(self, value: Any) -> Any:
         """`value` as the plain scalar that the field asks for."""
         value = _plain(value)
+        # TOML has no null.
+        is_none = value is None or (isinstance(value, str) and value.lower() == "none")
+        if is_none and (NoneType in self.types or self.default is None):
+            return None
         if not self.types and (value is None or isinstance(value, bool | int | float | str)):
             return value
         if type(value) in self.types and (not isinstance(value, float) or math.isfinite(value)):
             return value
-        if NoneType in self.types and isinstance(value, str) and value.lower() == "none":
-            return None
         if isinstance(value, int | float | str) and not isinstance(value, bool):
             with suppress(ValueError, OverflowError):
                 return self._number(value)

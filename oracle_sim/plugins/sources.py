@@ -2,6 +2,7 @@
 
 import ast
 import hashlib
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import cache
@@ -79,5 +80,5 @@ def fingerprint(sources: Mapping[str, bytes]) -> str:
     """A digest that is the same in any folder, and with either kind of line end."""
     digest = hashlib.sha256()
     for path in sorted(sources):
-        digest.update(path.encode() + b"\0" + sources[path].replace(b"\r\n", b"\n") + b"\0")
+        digest.update(os.fsencode(path) + b"\0" + sources[path].replace(b"\r\n", b"\n") + b"\0")
     return digest.hexdigest()[:16]

@@ -47,7 +47,11 @@ def command(
     with Runner(out, jobs=jobs, scheduler=scheduler) as runner:
         for note in skip_notes(plan):
             logger.warning("%s", note)
-        records = runner.run(plan.specs(), progress=True, retry=retry)
+        try:
+            records = runner.run(plan.specs(), progress=True, retry=retry)
+        except KeyboardInterrupt:
+            advice = f"interrupted: the finished trials are in {out}; run again to resume"
+            raise KeyboardInterrupt(advice) from None
 
         from oracle_sim.reporting.table import format_table
 
@@ -59,5 +63,5 @@ def command(
             if report:
                 from oracle_sim.reporting.report import write_report
 
-                written = write_report(records, out)
-                print(f"Wrote the report, {len(written)} files, to {out}", file=sys.stderr)
+                page, *_ = write_report(records, out)
+                print(f"The report is in {page}", file=sys.stderr)

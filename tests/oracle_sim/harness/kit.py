@@ -1,0 +1,73 @@
+"""Helpers for the tests of the harness and its commands."""
+
+import shutil
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+from pathlib import Path
+
+import attrs
+import psutil
+import pytest
+
+from oracle_sim import TrialSpec
+
+COUNTER, LETTERS = "toys.py:Counter", "toys.py:Letters"
+PROGRAM = [sys.executable, "-m", "oracle_sim"]
+GRID = {"algorithms": COUNTER, "families": LETTERS, "n": 100, "k": 2, "K": 9, "trials": 3}
+GRID_TEXT = f'families = "{LETTERS}"\nn = 100\nk = 2\nK = 9\n'
+
+
+@pytest.fixture
+def toys(tmp_path, monkeypatch):
+    """A copy of toys.py in a fresh working directory."""
+    monkeypatch.chdir(tmp_path)
+    return Path(shutil.copy(Path(__file__).with_name("toys.py"), tmp_path))
+
+
+def spec(parameters=None, **changes):
+    fields = {"algorithm": COUNTER, "family": LETTERS, "side": "far", "n": 100, "k": 2, "K": 9}
+    return TrialSpec(algorithm_parameters=parameters or {}, **fields | changes)
+
+
+def specs(count, parameters=None, **changes):
+    return [spec(parameters, seed=seed, **changes) for seed in range(count)]
+
+
+def untimed(records):
+    return sorted((attrs.evolve(r, seconds=0) for r in records), key=lambda record: record.key)
+
+
+def stored_lines(folder):
+    path = Path(folder, "results.jsonl")
+    return path.read_bytes().count(b"\n") if path.exists() else 0
+
+
+def eventually(condition):
+    """Wait for `condition` to hold. The patience is only there to end a hang."""
+    for _ in range(12_000):
+        if value := condition():
+            return value
+        time.sleep(0.01)
+    raise AssertionError("it never happened")
+
+
+def is_gone(pid):
+    try:
+        return psutil.Process(pid).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return True
+
+
+def marked_pid(path):
+    return int(eventually(lambda: Path(path).exists() and Path(path).read_text()))
+
+
+@contextmanager
+def started(command, **options):
+    with subprocess.Popen(list(map(str, command)), text=True, **options) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
