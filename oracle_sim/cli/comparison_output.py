@@ -61,6 +61,8 @@ def _verdict(result: Result) -> tuple[str, dict[str, str]]:
         else f"a pair with {other} is never called {result.verdict}"
     )
     rows = {"Guarantee": f"{promise} ({basis})"}
+    if result.error_bound and result.evidence.get("certain") is True:
+        rows["Guarantee"] += "; this verdict happens to be certain"
     if reason := result.evidence.get("reason"):
         rows["Evidence"] = printable(str(reason))
     rows["Algorithm"] = f"{shown(result.algorithm)}, seed {result.seed}"

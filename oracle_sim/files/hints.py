@@ -1,26 +1,34 @@
 """Warnings that a file, or a pair of files, may not be read as the user means it."""
 
+import unicodedata
+from pathlib import Path
+
 from oracle_sim.files.intake import archive_kind
 from oracle_sim.files.names import quoted, shown
 from oracle_sim.files.opened import OpenedFile
-from oracle_sim.files.recognition import MARKS, significant_lines
-from oracle_sim.files.text import apparent_encoding, choose_encoding, line_ends
+from oracle_sim.files.recognition import MARKS, named_format, significant_lines
+from oracle_sim.files.text import apparent_encoding, choose_encoding, line_ends, preview
 
 # ASCII is a part of each of these, so it differs from neither.
 _EXTEND_ASCII = ("UTF-8", "a legacy code page")
 
 
-def unrecognised_hints(name: str, head: bytes) -> list[str]:
+def unrecognised_hints(path: Path, head: bytes) -> list[str]:
     """For a file that is read as bytes because nothing better was recognised."""
+    name = shown(path)
     if kind := archive_kind(head):
         return [f"{name} holds {kind} data, compared as stored: unpack it to compare its content"]
     lines = significant_lines(head, choose_encoding(head))
     if lines and (format := MARKS.get(lines[0][0])):
-        return [
-            f"{name} begins with {lines[0][0]!r} but does not look like {format.upper()}, so it "
-            f"is compared as bytes: --format {format} overrides that"
-        ]
-    return []
+        sign = f"begins with {lines[0][0]!r}"
+    elif (format := named_format(path)) and path.suffix != ".fai":
+        sign = "is named as a sequence file"
+    else:
+        return []
+    return [
+        f"{name} {sign} but does not look like {format.upper()}, so it is compared as bytes: "
+        f"--format {format} overrides that"
+    ]
 
 
 def preamble_hints(name: str, head: bytes, encoding: str) -> list[str]:
@@ -48,9 +56,14 @@ def pair_hints(first: OpenedFile, second: OpenedFile) -> list[str]:
             f"{a} is read as {formats[0]} and {b} as {formats[1]}, where letter case and line "
             "ends count differently: --format reads both alike"
         ]
-    if formats[0] != "bytes":
-        return []
     hints = []
+    if formats[0] in ("bytes", "text") and {_accents(first), _accents(second)} == {"NFC", "NFD"}:
+        hints.append(
+            f"the accents are stored differently ({a} is {_accents(first)}, {b} is "
+            f"{_accents(second)}), which counts as edits: normalise one of the files"
+        )
+    if formats[0] != "bytes":
+        return hints
     one, other = apparent_encoding(first.head), apparent_encoding(second.head)
     compatible = any({one, other} == {"ASCII", wider} for wider in _EXTEND_ASCII)
     if one and other and one != other and not compatible:
@@ -66,3 +79,13 @@ def pair_hints(first: OpenedFile, second: OpenedFile) -> list[str]:
             "--format text unifies them"
         )
     return hints
+
+
+def _accents(file: OpenedFile) -> str | None:
+    """The Unicode normal form of the file's start, if it is in just one."""
+    text = preview(file.head, file.report.encoding or choose_encoding(file.head)) or ""
+    composed, split = (
+        unicodedata.is_normalized("NFC", text),
+        unicodedata.is_normalized("NFD", text),
+    )
+    return None if composed == split else "NFC" if composed else "NFD"

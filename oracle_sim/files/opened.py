@@ -5,9 +5,11 @@ import numpy as np
 
 from oracle_sim.arrays import Ints, Symbols, kernel
 from oracle_sim.files.faidx import IndexedRecord
+from oracle_sim.files.spool import MappedFile
 from oracle_sim.strings.sources import Source, read_windows
 
 PAGE = 4096
+_SHORTEST_SWEEP = 16
 
 
 @attrs.frozen(kw_only=True)
@@ -42,6 +44,7 @@ class OpenedFile:
     report: FileReport
     notes: tuple[str, ...]
     head: bytes = attrs.field(repr=False)
+    mapped: MappedFile | None = attrs.field(repr=False)
 
     def __len__(self) -> int:
         return self.report.length
@@ -54,7 +57,11 @@ class OpenedFile:
 
 
 class PageMeter:
-    """A file's Source that notes the pages it touches, at one bit for each."""
+    """A file's Source that notes the pages it touches, at one bit for each.
+
+    It lets the kernel read ahead only during a sweep, so that a sample costs the disk only its
+    own pages. Positions are trusted to be in range, as an oracle's are.
+    """
 
     def __init__(self, file: OpenedFile) -> None:
         self.file = file
@@ -67,14 +74,12 @@ class PageMeter:
         return len(self.file)
 
     def read(self, positions: Ints) -> Symbols:
-        symbols = self.file.read(positions)
         self._touch(positions, positions)
-        return symbols
+        return self.file.read(positions)
 
     def read_windows(self, starts: Ints, length: int) -> Symbols:
-        windows = self.file.read_windows(starts, length)
         self._touch(starts, starts + (length - 1))
-        return windows
+        return self.file.read_windows(starts, length)
 
     def report(self) -> FileReport:
         return attrs.evolve(self.file.report, pages_touched=self._touched)
@@ -84,16 +89,19 @@ class PageMeter:
             return
         if isinstance(source := self.file.source, IndexedRecord):
             firsts, lasts = source.entry.offsets(firsts), source.entry.offsets(lasts)
-        self._touched += _mark(self._bits, firsts, lasts)
+        fresh, span = _mark(self._bits, firsts, lasts)
+        self._touched += fresh
+        if fresh and self.file.mapped:
+            self.file.mapped.read_ahead(fresh >= max(_SHORTEST_SWEEP, span // 2))
 
 
 @kernel
-def _mark(bits: Symbols, firsts: Ints, lasts: Ints) -> int:
-    """Set the bit of each page from byte firsts[i] to byte lasts[i], and count the new ones."""
-    fresh = 0
+def _mark(bits: Symbols, firsts: Ints, lasts: Ints) -> tuple[int, int]:
+    """Mark the pages from byte firsts[i] to lasts[i]. Returns the new ones' count and spread."""
+    fresh, low, high = 0, 8 * len(bits), 0
     for i in range(len(firsts)):
         for page in range(firsts[i] // PAGE, lasts[i] // PAGE + 1):
             if not bits[page >> 3] >> (page & 7) & 1:
                 bits[page >> 3] |= 1 << (page & 7)
-                fresh += 1
-    return fresh
+                fresh, low, high = fresh + 1, min(low, page), max(high, page)
+    return fresh, high - low + 1

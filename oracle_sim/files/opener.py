@@ -10,6 +10,7 @@ from typing import IO, Any
 import attrs
 import numpy as np
 
+from oracle_sim.arrays import Symbols
 from oracle_sim.errors import InputError
 from oracle_sim.files import faidx, hints, text
 from oracle_sim.files.intake import Intake, unreadable
@@ -18,7 +19,7 @@ from oracle_sim.files.opened import FileReport, OpenedFile
 from oracle_sim.files.recognition import recognise
 from oracle_sim.files.records import Choice, chosen_residues
 from oracle_sim.files.sequences import PARSERS
-from oracle_sim.files.spool import CHUNK, map_file, spool
+from oracle_sim.files.spool import CHUNK, MappedFile, spool
 from oracle_sim.parameters import one_of
 from oracle_sim.sizes import whole_number
 from oracle_sim.strings.sources import ArraySource, Source
@@ -127,6 +128,7 @@ class _Opening:
         self._path, self._name, self._request = path, shown(path), request
         self._notes: list[str] = []
         self._details: dict[str, Any] = {}
+        self._mapped: MappedFile | None = None
         self.found_record = False
 
     def open(self) -> OpenedFile:
@@ -146,7 +148,7 @@ class _Opening:
         encoding = text.choose_encoding(intake.head, request.encoding)
         format = request.format or recognise(intake.head, encoding, self._path)
         if format is None and not request.encoding:
-            self._notes += hints.unrecognised_hints(self._name, intake.head)
+            self._notes += hints.unrecognised_hints(self._path, intake.head)
         format = format or ("text" if request.encoding else "bytes")
         if format not in PARSERS and request.record is not None and not request.record_is_shared:
             raise InputError(
@@ -169,7 +171,12 @@ class _Opening:
             compression=intake.compression,
             **self._details,
         )
-        return OpenedFile(source, report, tuple(self._notes), intake.head)
+        return OpenedFile(source, report, tuple(self._notes), intake.head, self._mapped)
+
+    def _map(self, file: IO[bytes]) -> Symbols:
+        self._mapped = MappedFile(file)
+        self._mapped.read_ahead(False)
+        return self._mapped.data
 
     def _whole_pass(self, intake: Intake, reason: str) -> AbstractContextManager[IO[bytes]]:
         self._details["whole_pass"] = reason
@@ -177,7 +184,7 @@ class _Opening:
 
     def _bytes(self, file: IO[bytes], intake: Intake, obstacle: str | None) -> Source:
         if obstacle is None:
-            return ArraySource(map_file(file))
+            return ArraySource(self._map(file))
         with self._whole_pass(intake, obstacle) as stream:
             chunks = iter(lambda: stream.read(CHUNK), b"")
             return ArraySource(spool(np.frombuffer(chunk, dtype=np.uint8) for chunk in chunks))
@@ -199,7 +206,7 @@ class _Opening:
         if obstacle is None and encoding == "utf-8" and index.is_file():
             choice = self._choice()
             try:
-                record = faidx.open_indexed(self._path, map_file(file), format, choice)
+                record = faidx.open_indexed(self._path, self._map(file), format, choice)
             except faidx.UnusableIndexError as error:
                 obstacle = "stale index"
                 self._notes.append(

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 _SECONDS_BETWEEN_LINES = 5
+# A shorter pass is over before a line about it could be read.
+_BYTES_WORTH_A_LINE = 1 << 20
 
 
 @contextmanager
@@ -22,13 +24,14 @@ def show_progress(label: str, total: int | None) -> Iterator[Callable[[int], Non
             yield lambda done: bar.update(task, completed=done)
         return
 
-    print(label, file=sys.stderr)
-    last = time.monotonic()
+    last: float | None = None
 
     def report(done: int) -> None:
         nonlocal last
-        if time.monotonic() - last >= _SECONDS_BETWEEN_LINES:
+        if max(done, total or 0) < _BYTES_WORTH_A_LINE:
+            return
+        if last is None or time.monotonic() - last >= _SECONDS_BETWEEN_LINES:
             last = time.monotonic()
-            print(f"  {done:,}{f' of {total:,}' if total else ''} bytes", file=sys.stderr)
+            print(f"{label}: {done:,}{f' of {total:,}' if total else ''} bytes", file=sys.stderr)
 
     yield report

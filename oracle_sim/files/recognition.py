@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 
 from oracle_sim.files.intake import HEAD
-from oracle_sim.files.sequences import BLANKS, COMMENT_MARKS, RESIDUES
+from oracle_sim.files.sequences import BLANKS, COMMENT_MARKS, LONGER_THAN_A_WORD, RESIDUES
 from oracle_sim.files.text import preview
 
 MARKS = {">": "fasta", "@": "fastq"}
@@ -14,8 +14,6 @@ _SUFFIXES = {
     "fastq": {".fq", ".fastq"},
 }
 _LONGEST_PREAMBLE = 5
-# Few words are this long, and few sequence lines are shorter.
-_LONGER_THAN_A_WORD = 25
 _NUCLEOTIDE_SHARE = 0.75
 _BLOCKS_OF_TEN = re.compile(r"(\S{10} +)+\S{1,10}")
 
@@ -27,11 +25,11 @@ def recognise(head: bytes, encoding: str, path: Path) -> str | None:
     if start is None or start > _LONGEST_PREAMBLE:
         return None
     kind, title, rest = MARKS[lines[start][0]], lines[start], lines[start + 1 :]
-    if _SUFFIXES[kind] & {suffix.lower() for suffix in path.suffixes[-2:]}:
+    if named_format(path) == kind:
         return kind
     if kind == "fasta":
         body = [line for line in rest if line[0] != ">"]
-        if start and not any(len(line) >= _LONGER_THAN_A_WORD for line in body):
+        if start and not any(len(line) >= LONGER_THAN_A_WORD for line in body):
             return None
         return kind if _is_sequence(body, title) else None
     plus = next((i for i, line in enumerate(rest) if line[0] == "+"), None)
@@ -42,6 +40,12 @@ def recognise(head: bytes, encoding: str, path: Path) -> str | None:
         bare = rest[0][1:] in ("", title[1:])
         return kind if bare and all(line[0] == "@" for line in rest[1:2]) else None
     return kind if _is_sequence(rest[:plus], title) else None
+
+
+def named_format(path: Path) -> str | None:
+    """The sequence format that a name such as reads.fq.gz suggests."""
+    suffixes = {suffix.lower() for suffix in path.suffixes[-2:]}
+    return next((kind for kind, known in _SUFFIXES.items() if known & suffixes), None)
 
 
 def significant_lines(head: bytes, encoding: str) -> list[str]:
@@ -62,6 +66,6 @@ def _is_sequence(lines: list[str], title: str) -> bool:
     # Any word spells a protein, so a protein must also be laid out as one.
     if any(len(line.split()) > 1 and not _BLOCKS_OF_TEN.fullmatch(line) for line in lines):
         return False
-    if max(sum(map(str.isalpha, line)) for line in lines) >= _LONGER_THAN_A_WORD:
+    if max(sum(map(str.isalpha, line)) for line in lines) >= LONGER_THAN_A_WORD:
         return True
     return letters.isupper() and title[1:2] not in (" ", ">")

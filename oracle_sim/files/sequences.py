@@ -13,6 +13,8 @@ from oracle_sim.files.text import BOM
 Parsed = Iterator[str | bytes]
 
 RESIDUES = string.ascii_letters + "*-.?~"
+# Few words are this long, and few sequence lines are shorter.
+LONGER_THAN_A_WORD = 25
 COMMENT_MARKS = ";#"
 _ASCII_BLANKS = string.whitespace + "\x1a"
 # Editors and web pages leave these behind, and joining files leaves marks in the middle.
@@ -20,6 +22,7 @@ BLANKS = _ASCII_BLANKS + "\u00a0\u200b" + BOM
 
 _DROPPED = _ASCII_BLANKS.encode()
 _MARKED_LINE = re.compile(rf"\n[ \t{BOM}]*([>{COMMENT_MARKS}].*)")
+_SEQUENCE_LINE = re.compile(rf"\n[A-Za-z]{{{LONGER_THAN_A_WORD}}}")
 _STRAY = re.compile(f"[^{re.escape(RESIDUES + BLANKS)}]")
 
 NOT_A_RESIDUE = 0
@@ -45,7 +48,9 @@ def _residues(lines: str, name: str, first_line: int) -> bytes:
         return folded
     if stray := _STRAY.search(lines):
         line = first_line + lines.count("\n", 0, stray.start())
-        raise _malformed(name, line, f"{stray[0]!r} is not a residue")
+        undecoded = "\udc80" <= stray[0] <= "\udcff"
+        what = f"byte {ord(stray[0]) & 0xFF:#x}" if undecoded else repr(stray[0])
+        raise _malformed(name, line, f"{what} is not a residue")
     return lines.encode("ascii", "ignore").translate(FOLDED, _DROPPED)
 
 
@@ -62,7 +67,7 @@ def _skip_line(text: IO[str], piece: str) -> None:
 
 
 def parse_fasta(text: IO[str], name: str) -> Parsed:
-    """Whatever comes before the first header is a comment, as in Pearson's own format."""
+    """Prose before the first header is a comment, as in Pearson's own format."""
     line, carried, in_record = 0, "\n", False
     while block := text.read(CHUNK):
         block = carried + block + text.readline(CHUNK)
@@ -73,6 +78,9 @@ def parse_fasta(text: IO[str], name: str) -> Parsed:
             if place % 2 == 0:
                 if in_record:
                     yield _residues(part, name, line)
+                elif orphan := _SEQUENCE_LINE.search(part):
+                    line += part.count("\n", 0, orphan.end())
+                    raise _malformed(name, line, "a sequence has no '>' header above it")
                 line += part.count("\n")
                 continue
             line += 1

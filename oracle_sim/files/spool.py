@@ -14,12 +14,21 @@ from oracle_sim.errors import InputError
 CHUNK = 1 << 20
 
 
-def map_file(file: IO[bytes]) -> Symbols:
-    """The bytes of an open file. The mapping outlives the file object."""
-    # An empty file cannot be mapped.
-    size = os.fstat(file.fileno()).st_size
-    mapped = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if size else b""
-    return np.frombuffer(mapped, dtype=np.uint8)
+class MappedFile:
+    """The bytes of an open file, as `data`. The mapping outlives the file object."""
+
+    def __init__(self, file: IO[bytes]) -> None:
+        # An empty file cannot be mapped.
+        size = os.fstat(file.fileno()).st_size
+        self._map = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) if size else None
+        self.data: Symbols = np.frombuffer(self._map or b"", dtype=np.uint8)
+        self._reading_ahead = True
+
+    def read_ahead(self, wanted: bool) -> None:
+        """Left alone, the kernel fetches up to megabytes around each page that is touched."""
+        if wanted != self._reading_ahead and self._map and hasattr(mmap, "MADV_RANDOM"):
+            self._map.madvise(mmap.MADV_NORMAL if wanted else mmap.MADV_RANDOM)
+            self._reading_ahead = wanted
 
 
 def spool(chunks: Iterable[Symbols | None]) -> Symbols:
@@ -49,7 +58,7 @@ def _spool(chunks: Iterable[Symbols | None]) -> Symbols:
                 kind = chunk.dtype
             file.write(chunk.astype(kind, copy=False).data)
         file.flush()
-        return map_file(file).view(kind)
+        return MappedFile(file).data.view(kind)
 
 
 def _widen(file: IO[bytes], old: int, new: int) -> None:

@@ -1,11 +1,9 @@
 """`oracle-sim compare`: two files, with the exit status of `cmp`."""
 
 import json
-import os
 import sys
-import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
@@ -18,7 +16,6 @@ from oracle_sim.gap import Gap, Verdict
 from oracle_sim.sizes import parse_size
 
 FAR = 1
-TROUBLE = 2
 
 
 def _option(name: str, metavar: str, help: str) -> Any:
@@ -74,7 +71,7 @@ def command(
     far and 2 for trouble. Without -k and -K, it prints an interval for the distance and exits with
     0, even if the budget left the interval wide.
     """
-    with _only_far_exits_with_one():
+    with _without_a_verdict():
         from oracle_sim.cli import comparison_output
         from oracle_sim.comparison import Result
         from oracle_sim.files.opener import open_pair
@@ -100,9 +97,9 @@ def command(
         for note in outcome.notes:
             print(f"note: {note}", file=sys.stderr)
         if as_json:
-            _print(json.dumps(comparison_output.as_json(outcome), default=_plain))
+            print(json.dumps(comparison_output.as_json(outcome), default=_plain))
         else:
-            _print(comparison_output.as_text(outcome))
+            print(comparison_output.as_text(outcome))
         return FAR if isinstance(outcome, Result) and outcome.verdict == Verdict.FAR else 0
 
 
@@ -136,34 +133,14 @@ def _plain(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else str(value)
 
 
-def _print(text: str) -> None:
-    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-    try:
-        print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
-    except OSError as error:
-        # Python flushes again as it exits, and a second failure would change the status.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        raise InputError(f"cannot write the result: {error.strerror}; send it elsewhere") from None
-
-
 @contextmanager
-def _only_far_exits_with_one() -> Iterator[None]:
-    """Python exits with 1 on a crash, and Click on a broken pipe; scripts would take it for far."""
+def _without_a_verdict() -> Iterator[None]:
+    """Turn the other ends of a run into trouble. `main` does the same for crashes."""
     try:
         yield
-    except BaseException as error:
-        with suppress(OSError):
-            print(f"oracle-sim: {_explained(error)}", file=sys.stderr)
-        raise typer.Exit(TROUBLE) from None
-
-
-def _explained(error: BaseException) -> str:
-    if isinstance(error, InputError):
-        return str(error)
-    if isinstance(error, OverBudgetError):
-        return f"no verdict, because {error}: raise --budget, or widen the gap"
-    if isinstance(error, KeyboardInterrupt):
-        return "interrupted, with no verdict"
-    if isinstance(error, MemoryError):
-        return "out of memory, with no verdict: use a smaller k, or another algorithm"
-    return "the comparison crashed:\n" + "".join(traceback.format_exception(error)).rstrip()
+    except OverBudgetError as error:
+        raise OverBudgetError(f"{error}: raise --budget, or widen the gap") from None
+    except SystemExit as error:
+        raise InputError(
+            f"a plug-in called exit({error.code!r}): have it return a verdict"
+        ) from None

@@ -98,9 +98,12 @@ def test_a_full_disk_is_named_with_its_remedy(saved, monkeypatch):
 
 
 def test_a_whole_pass_is_announced_on_request_and_leaves_nothing_behind(saved, capsys):
-    path = saved(">a\nACGT\n")
+    path = saved(">a\n" + "ACGT" * (1 << 18))
     open_file(path)
     assert capsys.readouterr() == ("", "")
     open_file(path, progress=True)
-    assert capsys.readouterr() == ("", f"Reading all of {path} (no .fai index)\n")
+    out, err = capsys.readouterr()
+    assert out == ""
+    assert err.startswith(f"Reading all of {path} (no .fai index): ")
+    assert err.endswith(" of 1,048,579 bytes\n")
     assert list(path.parent.iterdir()) == [path]

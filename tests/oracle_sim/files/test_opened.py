@@ -7,6 +7,7 @@ from oracle_sim import InputError
 from oracle_sim.files import open_file
 from oracle_sim.files.opened import PageMeter
 from oracle_sim.files.opener import open_pair
+from oracle_sim.files.spool import MappedFile
 
 
 @pytest.mark.parametrize("with_index", [False, True])
@@ -47,3 +48,12 @@ def test_one_pipe_cannot_be_both_sides(tmp_path):
     os.mkfifo(pipe := tmp_path / "pipe")
     with pytest.raises(InputError, match="only once"):
         open_pair((pipe, pipe))
+
+
+def test_the_kernel_reads_ahead_for_a_sweep_and_not_for_a_sample(saved, monkeypatch):
+    meter, advice = PageMeter(open_file(saved(bytes(1 << 21)))), []
+    monkeypatch.setattr(MappedFile, "read_ahead", lambda self, wanted: advice.append(wanted))
+    meter.read(np.arange(0, 1 << 21, 1 << 15))
+    meter.read_windows(np.array([0]), 1 << 20)
+    meter.read(np.array([(1 << 21) - 1]))
+    assert advice == [False, True, False]

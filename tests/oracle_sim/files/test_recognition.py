@@ -63,3 +63,15 @@ def test_a_manual_that_shows_a_sequence_is_not_one(saved):
 def test_prose_after_a_convincing_start_is_refused(saved):
     with pytest.raises(InputError, match=r"line 20002: ','.*--format"):
         open_file(saved(">a\n" + "ACGT\n" * 20_000 + "Well, well\n"))
+
+
+def test_a_sequence_that_lost_its_header_is_not_skipped_as_prose(saved):
+    coloured = "\x1b[32m>a\x1b[0m\n" + "ACGT" * 10 + "\n>b\n" + "ACGT" * 10
+    with pytest.raises(InputError, match="line 2: a sequence has no '>' header"):
+        open_file(saved(coloured))
+
+
+def test_a_name_alone_makes_no_sequence_but_earns_a_hint(saved):
+    file = open_file(saved(b">a\0\nACGT\n", "a.fa"))
+    assert file.report.format == "bytes"
+    assert "does not look like FASTA" in file.notes[0]
