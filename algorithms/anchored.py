@@ -46,14 +46,14 @@ class Anchored(Algorithm):
         for this in rounds(gap, self.delta):
             if self.read_whole and x.queries + y.queries - paid_before >= max(len(x), len(y)):
                 break
-            x.report("round", 0, len(x))
+            x.tally("round")
             with x.phase("guess: reading"):
                 guess = guess_alignment(x, y, gap.k, this.stride, rng)
             if guess.alignment is None or guess.exact:
                 return _certain(guess)
             if decision := _test(x, y, gap, guess.alignment, this, rng):
                 return decision
-        x.report("exact round", 0, len(x))
+        x.tally("exact round")
         with x.phase("guess: reading"):
             return _certain(guess_alignment(x, y, gap.k, 1, rng))
 

@@ -37,7 +37,7 @@ class Claim:
         """A violation in [low, high] that follows `window` rows with none.
 
         `low` must follow such rows, and `high` must be a violation. The probes have a random
-        offset, so that a few violations cannot lure the search far back, to sample again from there.
+        offset, so that a few violations cannot lure the search far back over sampled rows.
         """
         while high - low > PROBES * window:
             spacing = (high - low) // PROBES

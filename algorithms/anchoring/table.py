@@ -25,7 +25,7 @@ class EditTable:
     def __init__(self, length_x: int, length_y: int, k: int) -> None:
         self.shifts = band(length_x, length_y, k)
         self._lengths = length_x, length_y
-        # One slot on each side of the band is at its ceiling from the start.
+        # One slot on each side of the band is given up from the start.
         self._lowest = self.shifts[0] - 1
         slots = np.arange(self._lowest, self.shifts[-1] + 2)
         self._diagonals = np.zeros((len(slots), 4), dtype=np.int64)
