@@ -94,8 +94,9 @@ class GKKS(Algorithm):
     def smallest_K(self, n: int, k: int) -> int:
         if self.regime != "shifts":
             return k + 1
+        logarithms = n.bit_length() + math.ceil(-4 * math.log(self.delta))
         # No pair is further apart than n.
-        return min(_narrowest_for_shifts(n, k), max(n, k) + 1)
+        return min(16 * (k + 1) ** 2 * logarithms, max(n, k) + 1)
 
     def query_bound(self, n: int, gap: Gap) -> float:
         plan = self._plan(n, n, gap)
@@ -114,13 +115,13 @@ class GKKS(Algorithm):
 
     def _plan(self, length_x: int, length_y: int, gap: Gap) -> _Plan | None:
         """The cheapest plan that the regime allows, or None to read the whole."""
-        longest, plans = max(length_x, length_y), []
-        if self.regime == "shifts" or (
-            self.regime == "auto" and _narrowest_for_shifts(longest, gap.k) <= gap.K
-        ):
-            plans += _plans_by_shifts(length_x, length_y, gap, self.delta)
-        if self.regime != "shifts":
-            plans += _plans_by_distances(length_x, length_y, gap, self.delta)
+        problem = length_x, length_y, gap, self.delta
+        if self.regime == "shifts":
+            # Outside the guarantee no plan is sound, and the one that tolerates least does best.
+            plans = _plans_by_shifts(*problem) or [_plan_by_shifts(*problem, gap.k + 1)[0]]
+        else:
+            plans = _plans_by_distances(*problem)
+            plans += _plans_by_shifts(*problem) if self.regime == "auto" else []
             plans = [plan for plan in plans if plan.expected < length_x + length_y]
         return min(plans, key=lambda plan: plan.expected, default=None)
 
@@ -137,24 +138,26 @@ def _plans_by_distances(length_x: int, length_y: int, gap: Gap, delta: float) ->
 
 
 def _plans_by_shifts(length_x: int, length_y: int, gap: Gap, delta: float) -> list[_Plan]:
-    """One plan for each tolerance: more mismatches to a block mean thinner samples of more."""
-    shifts, k = band(length_x, length_y, gap.k), gap.k
+    """The sound plans. A higher tolerance samples more blocks, each more thinly."""
     plans: list[_Plan] = []
-    tolerance = k + 1
     while True:
-        test = ShiftTest(shifts, max(1, int(tolerance / math.log(_MISS_ODDS * len(shifts)))))
-        leaf = tolerance + test.q - 1
-        sizes, distant = levels(length_x, leaf, (gap.K - k) // (leaf + k) - 1)
-        spoilt, caught = k * len(sizes), distant * (_MISS_ODDS - 1) // _MISS_ODDS
-        if plans and caught < 8 * spoilt + 16:
+        plan, sound = _plan_by_shifts(length_x, length_y, gap, delta, (gap.k + 1) << len(plans))
+        if not sound:
             return plans
-        counting = counting_test(spoilt, max(caught, 1), delta)
-        plans.append(_Plan("shifts", length_x, sizes, test, counting))
-        tolerance *= 2
+        plans.append(plan)
 
 
-def _narrowest_for_shifts(n: int, k: int) -> int:
-    return 16 * (k + 1) ** 2 * (n.bit_length() + 8)
+def _plan_by_shifts(
+    length_x: int, length_y: int, gap: Gap, delta: float, tolerance: int
+) -> tuple[_Plan, bool]:
+    """A plan, and whether far and close pairs fail different enough numbers of blocks under it."""
+    shifts, k = band(length_x, length_y, gap.k), gap.k
+    test = ShiftTest(shifts, max(1, int(tolerance / math.log(_MISS_ODDS * len(shifts)))))
+    leaf = tolerance + test.q - 1
+    sizes, distant = levels(length_x, leaf, (gap.K - k) // (leaf + k) - 1)
+    spoilt, caught = k * len(sizes), distant * (_MISS_ODDS - 1) // _MISS_ODDS
+    plan = _Plan("shifts", length_x, sizes, test, counting_test(spoilt, max(caught, 1), delta))
+    return plan, caught >= 2 * spoilt - 8 * math.log(delta)
 
 
 def _read_whole(x: Oracle, y: Oracle, gap: Gap) -> Decision:

@@ -17,9 +17,12 @@ from oracle_sim.oracle import Oracle
 from oracle_sim.parameters import at_least
 
 _FAR_ERROR = 0.05
-# The rate aims at this error on plain substitutions, which leaves room below the declared one.
+# The rate aims at this error on the worst input known, which leaves room below the declared one.
 _AIM = 0.025
-_SHORTEST_BLOCK = 8
+# On that input, ties between diagonals take about this many sampled edits to raise the cost by 1.
+_SAMPLES_PER_EDIT = 1.15
+# Reading resumes this many rows early: a character that moved by one is then seen at both places.
+_RUN_UP = 2
 
 
 @attrs.frozen
@@ -54,7 +57,7 @@ class GKS(Algorithm):
             with x.phase("contiguous"):
                 row, recent = _read_until_quiet(x, y, frontier, row)
             if len(frontier.active):
-                row = skipper.skip(row, frontier.active, recent)
+                row = max(row, skipper.skip(row, frontier.active, recent) - _RUN_UP)
         return _decision(frontier.final_cost, gap, skipper.stride)
 
     def guarantee(self) -> Guarantee:
@@ -65,14 +68,15 @@ class GKS(Algorithm):
     def query_bound(self, n: int, gap: Gap) -> float:
         if self._reads_whole(n, gap):
             return 2 * n * most_passes(n, gap.k)
-        return 3 * n / self._stride(gap) + (gap.k + 1) * (gap.k + 8) * (24 + math.log2(n))
+        return 2.5 * n / self._stride(gap) + (gap.k + 2) ** 2 * (16 + math.log2(n + 1) / 2)
 
     def explain(self, n: int, gap: Gap) -> dict[str, Any]:
         return {"stride": self._stride(gap), "reads everything": self._reads_whole(n, gap)}
 
     def _stride(self, gap: Gap) -> int:
-        """Far means seeing k + 1 of K edits, and a choice of diagonals hides some of those seen."""
-        return max(1, int(gap.K / (self.oversampling * mean_to_see(gap.k + 1, _AIM))))
+        """The sample must hold enough of a far pair's K edits to raise the cost above k."""
+        edits_sampled = mean_to_see(_SAMPLES_PER_EDIT * gap.k + 1, _AIM)
+        return max(1, int(gap.K / (self.oversampling * edits_sampled)))
 
     def _reads_whole(self, n: int, gap: Gap) -> bool:
         """With nothing to skip and edits this dense, a sweep by waves does the same work faster."""
@@ -85,7 +89,7 @@ def _read_until_quiet(x: Oracle, y: Oracle, frontier: Frontier, row: int) -> tup
     Returns the row reached and the last block of X.
     """
     low, high = frontier.shifts[0], frontier.shifts[-1]
-    block, quiet = max(len(frontier.shifts), _SHORTEST_BLOCK), 0
+    block, quiet = len(frontier.shifts) + 2 * _RUN_UP, 0
     overlap = y.padded_range(row + low, row + high)
     while True:
         stop = min(row + block, len(x))

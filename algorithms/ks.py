@@ -57,7 +57,7 @@ class KS(Algorithm):
         return min((3 * k + 5) * k, max(n, k)) + 1
 
     def query_bound(self, n: int, gap: Gap) -> float:
-        return 3 * n / self._stride(gap) + (gap.k + 1) ** 2 * (24 + 2 * math.log2(n + 1))
+        return 2.5 * n / self._stride(gap) + (gap.k + 1) ** 2 * (24 + 1.5 * math.log2(n + 1))
 
     def explain(self, n: int, gap: Gap) -> dict[str, Any]:
         return {"stride": self._stride(gap), "rounds": gap.k + 1, "shifts": 2 * gap.k + 1}

@@ -117,8 +117,12 @@ class ShiftTest:
         q, room = self.q, size - self.q + 1
         probes = self.shifts[0] + q * np.arange(self._probes)
         matching = np.ones((len(starts), len(self.shifts)), dtype=np.bool_)
-        for offsets in sample(room, self.stride, q + self._probes, rng):
-            points = starts[:, None] + offsets
+        step = self.stride * max(1, _CHARACTERS_AT_ONCE // (q + self._probes))
+        for first in range(0, room, step):
+            cells = np.arange(first, min(first + step, room), self.stride)
+            # Each block draws its own offsets, so that blocks pass or fail independently.
+            offsets = cells + rng.integers(self.stride, size=(len(starts), len(cells)))
+            points = starts[:, None] + np.minimum(offsets, room - 1)
             columns = points[:, :, None] + probes
             inside = (columns >= 0) & (columns < len(y))
             ys = np.full(columns.shape, PAD_Y)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from scipy.special import gammainccinv
 
 
-def mean_to_see(count: int, error: float) -> float:
+def mean_to_see(count: float, error: float) -> float:
     """The Poisson mean that gives fewer than `count` with probability `error`.
 
     It is also what a sum of `count` unit exponentials exceeds with that probability.
