@@ -89,12 +89,16 @@ def judge_growth(cells: Sequence[Cell], ceiling: Outcome) -> list[Growth]:
     measured = fit_power_law(usable, [cell.median or 0 for cell in usable])
     bounded = all(has_ceiling(cell) and cell.declared_queries > 0 for cell in usable)
     declared = fit_power_law(usable, [cell.declared_queries for cell in usable]) if bounded else {}
+    unfinished = sum(cell.supported and cell.median is None for cell in cells)
     growths = []
     for size, exponent in measured.items():
         outcome, evidence = Outcome.TOO_LITTLE_DATA, "no finite ceiling"
         if bounded:
             peak = max(map(_share_of_ceiling, usable))
             outcome, evidence = _weigh_growth(exponent, declared[size].value, peak, ceiling)
+        if unfinished:
+            remark = f"{counted(unfinished, 'unfinished cell')} left out"
+            evidence = f"{evidence}; {remark}" if evidence else remark
         growths.append(
             Growth(
                 algorithm=cells[0].algorithm.label,

@@ -148,7 +148,7 @@ def _two_places(value: float) -> str:
 
 def _crossover_table(crossovers: Sequence[Crossover]) -> Table:
     if not crossovers:
-        return _sentence("No algorithm overtakes another between the measured sizes.")
+        return _sentence("Within their guarantees, no algorithm overtakes another at these sizes.")
     columns = ["algorithm", "overtakes", "family", "side", "between", "with", "evidence"]
     return Table(
         columns=columns,

@@ -122,7 +122,8 @@ def panel_grid(
     top = 0.6 + 0.18 * -(-len(labels) // legend_columns)
     names = [shorten(name, 32) for name in row_names]
     left = 0.25 + text_width(names) if names else 0.7
-    panel_height = max(_PANEL_HEIGHT if columns == 3 else 2.5, 0.3 * len(names))
+    for_curves = _PANEL_HEIGHT if columns == 3 else 2.5
+    panel_height = max(0.8, 0.4 * len(names)) if names else for_curves
     height = top + rows * (panel_height + _PANEL_GAP) - _PANEL_GAP + 0.5
     gap = 0.3 if names else 0.5
     panel_width = (WIDTH - left - 0.25 - gap * (columns - 1)) / columns

@@ -1,7 +1,6 @@
 """Points with intervals, drawn the same way in every figure."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from math import inf
 
 import attrs
 from matplotlib.artist import Artist
@@ -54,14 +53,15 @@ def _legend_name(cell: Cell) -> str:
 
 
 def tick_sizes(axes: Axes, sizes: Iterable[int]) -> None:
-    """Label the measured sizes on the x axis, as many as fit."""
+    """Label the measured sizes on the x axis, the largest and as many more as fit."""
     axes.set_xlim(axes.get_xlim())
-    ticks, taken = [], -inf
-    for size in sorted(set(sizes)):
+    ordered = sorted(set(sizes))
+    taken: dict[int, tuple[float, float]] = {}
+    for size in [ordered[-1], *ordered]:
         place = axes.transData.transform((float(size), 1))[0] / axes.figure.dpi
         reach = text_width([size_label(size) + " "]) / 2
-        if place - reach >= taken:
-            ticks.append(size)
-            taken = place + reach
+        if all(abs(place - other) >= reach + its_reach for other, its_reach in taken.values()):
+            taken[size] = place, reach
+    ticks = sorted(taken)
     axes.set_xticks([float(size) for size in ticks], [size_label(size) for size in ticks])
     axes.minorticks_off()

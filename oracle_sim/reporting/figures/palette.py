@@ -12,7 +12,7 @@ from oracle_sim.reporting.summary import Variant, grouped
 BLUE, VERMILION, GREEN, ORANGE = "#0072b2", "#d55e00", "#009e73", "#e69f00"
 SKY, PINK, WINE, BLACK = "#56b4e9", "#cc79a7", "#882255", "#222222"
 COLOURS = (BLUE, VERMILION, GREEN, ORANGE, SKY, PINK, WINE, BLACK, "#332288", "#999933")
-GREY = "#8a8a8a"
+GREY = "#6f6f6f"
 
 MOST_ALGORITHMS = 20
 _MARKERS = "osD^vph<>d"

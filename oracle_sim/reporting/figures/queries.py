@@ -44,7 +44,7 @@ def queries_figure(cells: Sequence[Cell], size: str, looks: Looks) -> Picture | 
     drawn = [cell for sweep in shown for cell in sweep.cells]
     legend = legend_entries(drawn, looks)
     for name, (line, _) in _YARDSTICKS.items():
-        legend[name] = Line2D([], [], color=GREY, linestyle=line, linewidth=0.9)
+        legend[name] = Line2D([], [], color=GREY, linestyle=line, linewidth=1.1)
     titles = [f"{printable(each.family.label)}, {each.side}\n{each.setting}" for each in shown]
     figure, panels = panel_grid(titles, legend, x_label=size, y_label="median queries")
     for axes, sweep in zip(panels, shown, strict=True):
@@ -62,7 +62,7 @@ def _draw_sweep(axes: Axes, sweep: Sweep, looks: Looks) -> None:
     samples = dict(sorted({getattr(cell, sweep.size): cell for cell in sweep.cells}.items()))
     for line, height in _YARDSTICKS.values():
         heights = [float(height(cell)) for cell in samples.values()]
-        axes.plot(list(map(float, samples)), heights, color=GREY, linestyle=line, linewidth=0.9)
+        axes.plot(list(map(float, samples)), heights, color=GREY, linestyle=line, linewidth=1.1)
     for algorithm, curve in sweep.curves().items():
         if algorithm not in looks:
             continue

@@ -25,7 +25,7 @@ from oracle_sim.reporting.text import format_count
 _STRIP = 0.3
 _MOST_STRIPS = 40
 # Without its palest end, so that the least reading stands out from none.
-_SHADES = ListedColormap(colormaps["YlGnBu"](np.linspace(0.2, 1, 64)))
+_SHADES = ListedColormap(colormaps["YlGnBu"](np.linspace(0.33, 1, 64)))
 
 
 def reads_figure(reads: ReadMap, lengths: dict[str, int], heading: str) -> Picture:

@@ -124,3 +124,9 @@ def test_a_crossover_lies_between_measured_sizes():
 @pytest.mark.parametrize("fields", [{"supported": False}, {"wrong": 10}])
 def test_nobody_overtakes_by_giving_up_its_guarantee(fields):
     assert not verify(rivals(**fields)).crossovers
+
+
+def test_an_exponent_owns_up_to_the_cells_that_did_not_finish():
+    records = sweep(lambda k: k, lambda k: 2.0 * k) + trials(3, k=512, status="timeout")
+    [growth] = verify(records).growth
+    assert (growth.measured.largest, growth.evidence) == (256, "1 unfinished cell left out")
