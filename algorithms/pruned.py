@@ -6,10 +6,11 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from algorithms.tree.base import CertainlyFarError, TreeAlgorithm
+from algorithms.tree.base import TreeAlgorithm
 from algorithms.tree.constants import Constants
 from algorithms.tree.cost import pruned_cost
 from algorithms.tree.interrupt import Interrupt
+from algorithms.tree.limits import Limits
 from algorithms.tree.nodes import Estimates, Nodes
 from algorithms.tree.rules import periodic_rule, random_like_rule
 from algorithms.tree.testers import APERIODIC, UNMATCHED, Testers
@@ -17,6 +18,9 @@ from algorithms.tree.walk import Walk
 from oracle_sim.distance.partition import PartitionTree
 from oracle_sim.gap import Gap
 from oracle_sim.parameters import at_least, within
+
+# The cost has a heavy tail: it passes t times its median with probability below about 1 / t.
+_BUDGET_OVER_MEDIAN = 50
 
 
 @attrs.frozen
@@ -27,7 +31,7 @@ class Search:
     walk: Walk
     testers: Testers
     interrupt: Interrupt
-    budget: float
+    limits: Limits
 
     def solve(self, nodes: Nodes) -> Estimates:
         """Solve the Tree Distance Problem at the active nodes of one level."""
@@ -42,7 +46,7 @@ class Search:
         shifts = np.full(len(nodes), UNMATCHED)
         shifts[tested] = self.testers.matching_test(nodes[tested])
         matched = shifts != UNMATCHED
-        self.limit_unmatched(nodes[tested & ~matched])
+        self.limits.check_unmatched(nodes[tested & ~matched])
         periods = interrupt.periodicity_test(nodes, matched if lazy else tested)
 
         # Lines 5-7: a matched, periodic node falls to the periodic rule.
@@ -56,9 +60,9 @@ class Search:
         )
         branching = np.flatnonzero(tested & ~periodic)
         try:
+            self.limits.check_budget(nodes[branching], interrupt)
             going_on, children = interrupt.descend(nodes[branching], look_ahead=lazy)
             if len(parents := branching[going_on]):
-                self.limit_work(children)
                 # Lines 10-17: recursion, range_minimum and precision_sampling's recovery.
                 estimates[parents] = walk.combine(nodes[parents], children, self.solve(children))
         finally:
@@ -68,20 +72,6 @@ class Search:
         random_like = watching & interrupt.fired(nodes)
         estimates[random_like] = random_like_rule(shifts[random_like], w)
         return estimates
-
-    def limit_unmatched(self, unmatched: Nodes) -> None:
-        """A close pair has at most k unmatched nodes on a level, and the test's Far is certain."""
-        options = self.options
-        if options.switch(options.unmatched_shortcut) and len(unmatched) > self.walk.constants.k:
-            self.walk.report("unmatched", unmatched)
-            raise CertainlyFarError(
-                f"{len(unmatched)} nodes on level {unmatched.level} match at no shift, more than k"
-            )
-
-    def limit_work(self, children: Nodes) -> None:
-        """The budget of the main theorem: close pairs seldom need this much."""
-        if self.walk.x.queries + self.walk.y.queries + len(children) > self.budget:
-            raise CertainlyFarError("the run used up the budget that a close pair needs")
 
 
 @attrs.frozen(kw_only=True)
@@ -104,7 +94,7 @@ class Pruned(TreeAlgorithm):
     interrupt_count: int | None = attrs.field(default=None, validator=at_least(0))
     leaf_factor: int | None = attrs.field(default=None, validator=within(16, 1 << 20))
     test_boost: float | None = attrs.field(default=None, validator=at_least(0.01))
-    budget_factor: float = attrs.field(default=30.0, validator=at_least(0))
+    budget: bool = True
     periodic_rule: bool = True
     random_like_rule: bool = True
     leading_mismatch: bool = True
@@ -114,7 +104,13 @@ class Pruned(TreeAlgorithm):
         boosts = self._boosts(constants.K)
         testers = Testers(walk.x, walk.y, rng, constants.w, *boosts, self.leading_mismatch)
         interrupt = Interrupt(walk, testers, self._interrupt_count(constants.w))
-        return Search(self, walk, testers, interrupt, self._budget(constants)).solve(walk.root(rng))
+        limits = Limits(
+            walk,
+            unmatched=self.switch(self.unmatched_shortcut),
+            active_nodes=self.budget and self._prunes(),
+            queries=self._query_budget(constants),
+        )
+        return Search(self, walk, testers, interrupt, limits).solve(walk.root(rng))
 
     def tree(self, n: int, B: int, w: int) -> PartitionTree:
         leaf = (self.leaf_factor or (100 if self.profile == "paper" else 16)) * w * w
@@ -140,7 +136,7 @@ class Pruned(TreeAlgorithm):
 
     def keeps_proof(self) -> bool:
         untouched = self.interrupt_count is None and self.test_boost is None
-        return super().keeps_proof() and untouched and self.budget_factor >= 30
+        return super().keeps_proof() and untouched
 
     def predicted_queries(self, constants: Constants) -> float:
         boost, probes = self._boosts(constants.K)[0], self._interrupt_count(constants.w) + 1
@@ -150,13 +146,19 @@ class Pruned(TreeAlgorithm):
         """Each child of an unmatched node may hide as many breaks as the interrupt lets pass."""
         count, tree = self._interrupt_count(constants.w), constants.tree
         split = (constants.k + 2) * tree.B * (count + 1)
-        if not (self.periodic_rule and self.random_like_rule and self.leading_mismatch):
+        if not self._prunes():
             split = max(tree.n, 1)
         # A node is scanned up to five times, where a random one is scanned twice.
         return 2.5 * pruned_cost(constants, self._boosts(constants.K)[0], split, count + 1)
 
-    def _budget(self, constants: Constants) -> float:
-        return self.budget_factor * self._worst_close_queries(constants)
+    def _prunes(self) -> bool:
+        """Whether the bound on the number of active nodes applies."""
+        return self.periodic_rule and self.random_like_rule and self.leading_mismatch
+
+    def _query_budget(self, constants: Constants) -> float:
+        return (
+            _BUDGET_OVER_MEDIAN * self._worst_close_queries(constants) if self.budget else math.inf
+        )
 
     def query_bound(self, n: int, gap: Gap) -> float:
         constants = self.constants(n, gap.k, gap.K)
@@ -169,5 +171,5 @@ class Pruned(TreeAlgorithm):
         return super().explain(n, gap) | {
             "interrupt count": self._interrupt_count(constants.w),
             "tests' multiple of the rate": self._boosts(gap.K)[0],
-            "budget": self._budget(constants),
+            "query budget": self._query_budget(constants),
         }

@@ -25,8 +25,8 @@ _REPETITIONS = (3, 5, 7, 9, 13, 19, 31)
 _ESTIMATES_ON_A_LEVEL = 1 << 26
 
 
-class CertainlyFarError(Exception):
-    """The run has met something that no close pair shows; the message says what."""
+class EvidentlyFarError(Exception):
+    """The run has met something that close pairs do not show; the message says what."""
 
 
 @attrs.frozen(kw_only=True)
@@ -69,8 +69,8 @@ class TreeAlgorithm(Algorithm):
         constants = self.constants(max(len(x), len(y)), gap.k + abs(len(x) - len(y)), gap.K)
         try:
             estimate = float(self.solve_root(Walk(x, y, constants), rng)[0, constants.w])
-        except CertainlyFarError as proof:
-            return Decision(Verdict.FAR, {"reason": str(proof)})
+        except EvidentlyFarError as sign:
+            return Decision(Verdict.FAR, {"reason": str(sign)})
         threshold = constants.threshold
         return Decision(
             Verdict.FAR if estimate >= threshold else Verdict.CLOSE,

@@ -104,6 +104,8 @@ class Oracle:
         return rows
 
     def padded_range(self, start: int, stop: int) -> Ints:
+        if 0 <= start <= stop <= self.__length:
+            return self.range(start, stop).astype(np.int64, copy=False)
         row: Ints = self.padded_windows([start], stop - start)[0]
         return row
 

@@ -49,6 +49,9 @@ class ArraySource:
     def read_windows(self, starts: Ints, length: int) -> Symbols:
         step = self._symbols.strides[0]
         shape = (len(self._symbols) - length + 1, length)
+        if self._symbols.flags.c_contiguous:
+            # The same view as below, made in a tenth of the time.
+            return np.ndarray(shape, self._symbols.dtype, self._symbols, 0, (step, step))[starts]
         return as_strided(self._symbols, shape, (step, step), writeable=False)[starts]
 
 
@@ -76,8 +79,10 @@ def as_source(string: Any) -> Source:
         return ArraySource(np.asarray(memoryview(string)))
     if isinstance(string, str):
         return ArraySource(np.frombuffer(string.encode("utf-32-le", "surrogatepass"), dtype="<u4"))
-    if isinstance(string, np.ndarray | list | tuple):
-        return ArraySource(np.asarray(string) if len(string) else np.empty(0, dtype=np.uint8))
+    if isinstance(string, np.ndarray):
+        return ArraySource(np.asarray(string) if string.size else np.empty(0, dtype=np.uint8))
+    if isinstance(string, list | tuple) and all(hasattr(item, "__index__") for item in string):
+        return as_source(np.array(string))
     if isinstance(string, os.PathLike):
         return FileSource(string)
     if isinstance(string, Source):
