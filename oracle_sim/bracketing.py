@@ -120,7 +120,7 @@ class _Search:
         self._lengths = len(pair.x), len(pair.y)
         self._rng = np.random.default_rng(seed)
         # A round computes for about k^2 steps, which no count of queries would stop.
-        self._largest_k = 4 * math.isqrt(budget)
+        self._largest_k = math.isqrt(budget)
         self.ledger = Ledger(budget=budget)
         self.lower, self.upper = abs(len(pair.x) - len(pair.y)), max(self._lengths)
         self.rounds: list[Round] = []

@@ -15,7 +15,7 @@ HEAD = 1 << 16
 MAX_SIZE = 1 << 35
 # Sequences and text shrink about fourfold. An archive that does far better is likely a bomb.
 _LARGEST_RATIO = 100
-_ALWAYS_ALLOWED = 1 << 30
+_ALWAYS_ALLOWED = 1 << 28
 
 # The first bytes of each kind of archive, and the standard module that unpacks it.
 _ARCHIVES = {
@@ -103,7 +103,7 @@ class Intake:
     def _limit(self) -> int:
         if self._max_size is not None:
             return self._max_size
-        plausible = _LARGEST_RATIO * (self.size or self._stored.count)
+        plausible = _LARGEST_RATIO * self._stored.count
         return min(MAX_SIZE, max(_ALWAYS_ALLOWED, plausible))
 
     def _guarded(self, stream: IO[bytes]) -> Callable[[int], bytes]:

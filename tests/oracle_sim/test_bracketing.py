@@ -56,7 +56,7 @@ class Knowing(Algorithm):
         return 0
 
 
-@given(st.integers(0, 1 << 31), st.sampled_from(Verdict), st.sampled_from([5, 8]))
+@given(st.integers(0, 1 << 29), st.sampled_from(Verdict), st.sampled_from([5, 8]))
 def test_any_right_tester_reaches_the_factor_within_delta(distance, inside, factor):
     string, tester = ImplicitString.repeat([0], 1 << 60), Knowing(distance, inside)
     found = bracket(string, string, algorithm=tester, factor=factor, delta=0.01, budget=1 << 60)
@@ -85,7 +85,7 @@ def test_a_small_budget_gives_a_wider_interval_that_still_holds():
 def test_the_budget_also_limits_k():
     found = bracket(X, X[:-1000], budget=100)
     assert (found.lower, found.upper, found.rounds) == (1000, len(X), ())
-    assert "no k above 40" in found.stopped
+    assert "no k above 10" in found.stopped
 
 
 def test_only_an_interval_that_rests_on_samples_may_be_wrong():

@@ -59,8 +59,8 @@ def command(
         _option(
             "--max-size",
             "SIZE",
-            "The most bytes to take from an archive or a pipe. Default: 100 times its size, but "
-            "at least 2^30 and at most 2^35.",
+            "The most bytes to take from an archive or a pipe. Default: 2^35, and past 2^28 at "
+            "most 100 for each compressed byte.",
         ),
     ] = None,
     as_json: AsJson = False,
