@@ -1,4 +1,4 @@
-"""Texts and places for edits, combined freely. This is what `attack` explores most."""
+"""Texts and places for edits, combined freely."""
 
 from functools import partial
 
