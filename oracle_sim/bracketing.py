@@ -162,7 +162,7 @@ class _Search:
         candidates = range(self.lower, min(2 * self.lower, self._largest_k) + 1)
         fitting = bisect_right(candidates, self.lower * self.upper, key=lambda k: k * smallest_K(k))
         k = candidates[max(fitting - 1, 0)]
-        K = max(smallest_K(k), self.upper // _K_STEP)
+        K = max(smallest_K(k), self.upper // _K_STEP, math.floor(self._factor * self.lower) + 1)
         return Gap(k, K) if self.upper >= K else None
 
     def _exact_gap(self) -> Gap:

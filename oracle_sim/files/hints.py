@@ -59,7 +59,7 @@ def pair_hints(first: OpenedFile, second: OpenedFile) -> list[str]:
     hints = []
     if formats[0] in ("bytes", "text") and {_accents(first), _accents(second)} == {"NFC", "NFD"}:
         hints.append(
-            f"the accents are stored differently ({a} is {_accents(first)}, {b} is "
+            f"the accents are stored differently ({a} uses {_accents(first)}, {b} uses "
             f"{_accents(second)}), which counts as edits: normalise one of the files"
         )
     if formats[0] != "bytes":
@@ -82,10 +82,8 @@ def pair_hints(first: OpenedFile, second: OpenedFile) -> list[str]:
 
 
 def _accents(file: OpenedFile) -> str | None:
-    """The Unicode normal form of the file's start, if it is in just one."""
+    """How the file's start stores its accents. None if it has none."""
     text = preview(file.head, file.report.encoding or choose_encoding(file.head)) or ""
-    composed, split = (
-        unicodedata.is_normalized("NFC", text),
-        unicodedata.is_normalized("NFD", text),
-    )
-    return None if composed == split else "NFC" if composed else "NFD"
+    if not unicodedata.is_normalized("NFC", text):
+        return "NFD"
+    return None if unicodedata.is_normalized("NFD", text) else "NFC"

@@ -101,3 +101,8 @@ def test_only_an_interval_that_rests_on_samples_may_be_wrong():
 def test_bad_arguments_are_input_errors(options):
     with pytest.raises(InputError):
         bracket("a", "b", **options)
+
+
+def test_no_round_is_finer_than_the_factor_needs():
+    found = bracket(X, X[:-5], factor=1000, seed=1)
+    assert (found.lower, found.upper) == (5, 5000)

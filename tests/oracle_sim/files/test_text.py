@@ -58,7 +58,7 @@ def test_wide_characters_may_come_late(saved, read):
         (b"a\nb\n", "a\r\nb\r\n".encode("utf-16"), ["UTF-16", "CRLF"]),
         ("é\n".encode(), "é\n".encode("latin-1"), ["--encoding"]),
         (b">a\nACGT\n", b"ACGT\n", ["read as fasta"]),
-        ("é\n".encode(), "e\u0301\n".encode(), ["NFD"]),
+        ("é\n".encode(), "e\u0301 é\n".encode(), ["NFD"]),
         (b"e\n", "é\n".encode(), []),
         (b"\0\2\n", b"\0\2\r\n", []),
         (b"a" * 65533 + b"\r\n\r\n", b"a\r\n", []),
