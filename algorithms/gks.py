@@ -34,7 +34,8 @@ class GKS(Algorithm):
     and several against the period that they imply. Skipping rows can only lower a cost, so it is
     never wrong on close pairs. Its error on far pairs is measured, at the default rate.
 
-    Queries: O(nk/K + k^2 log n). `oversampling` multiplies the rate.
+    Queries: O(nk/K + poly(k) log n), with k^2 as the measured power. `oversampling` multiplies the
+    rate.
     """
 
     citation: ClassVar[str] = (
