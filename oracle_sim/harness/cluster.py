@@ -1,81 +1,48 @@
-"""Running trials on a Dask cluster.
-
-A Dask worker hands each trial to a process of ours. So time limits and crashes end as they do
-locally, and never take the Dask worker with them.
-"""
+"""Running trials on a Dask cluster."""
 
 import logging
-import threading
-from collections.abc import Generator, Iterable
+import math
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
+from queue import Empty, SimpleQueue
 from time import monotonic
 from typing import Any
 from uuid import uuid4
 
 from oracle_sim.errors import InputError
-from oracle_sim.harness.processes import Death, Order, Task, Worker, as_record
+from oracle_sim.harness.cell import Cell
+from oracle_sim.harness.crew import Parcel, end_run, run_parcel
+from oracle_sim.harness.processes import Death, Order, Task, as_record
 from oracle_sim.harness.record import Record
 
 _SECONDS_TO_CONNECT = 10
-# Enough to keep thousands of cores busy, and few enough to spare the scheduler.
-_IN_FLIGHT = 4096
+_SECONDS_BETWEEN_COUNTS = 2
+_SECONDS_PER_BATCH = 0.25
+_LARGEST_BATCH = 128
+_BATCHES_PER_THREAD = 3
 _RESUBMISSIONS = 3
-_SECONDS_KEPT_IDLE = 60
 
 logger = logging.getLogger(__name__)
 
 
-class _Crew:
-    """The processes on one Dask worker. Each serves one run only: another may bring newer code."""
+def _batches(tasks: Iterable[Task], pace: Mapping[Cell, float]) -> Iterator[list[Task]]:
+    """Group trials that are known to be quick, since a Dask task costs more than they do.
 
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._idle: dict[Worker, tuple[str, float]] = {}
-        self._busy: dict[Worker, str] = {}
-        self._ended: set[str] = set()
-
-    def run(self, run: str, order: Order, seed: int) -> Record | Death | None:
-        with self._lock:
-            if run in self._ended:
-                return None
-            worker = next((w for w, (owner, _) in self._idle.items() if owner == run), Worker())
-            self._idle.pop(worker, None)
-            self._busy[worker] = run
-        try:
-            return worker.run(order, seed)
-        finally:
-            with self._lock:
-                del self._busy[worker]
-                self._idle[worker] = run, monotonic()
-                self._stop_unwanted()
-
-    def end(self, run: str) -> None:
-        with self._lock:
-            self._ended.add(run)
-            for worker, owner in self._busy.items():
-                if owner == run:
-                    worker.abandon()
-            self._stop_unwanted()
-
-    def _stop_unwanted(self) -> None:
-        """A run that was killed never says that it has ended, so long idleness counts too."""
-        for worker, (owner, since) in list(self._idle.items()):
-            if owner in self._ended or monotonic() - since > _SECONDS_KEPT_IDLE:
-                del self._idle[worker]
-                worker.stop()
-
-
-_crew = _Crew()
-
-
-def _run_remotely(request: tuple[str, Order, int]) -> Record | Death | None:
-    return _crew.run(*request)
-
-
-def _end_remotely(run: str) -> None:
-    _crew.end(run)
+    `pace` has the seconds of each cell's last trial, and fills as the batches are drawn.
+    """
+    batch: list[Task] = []
+    seconds = 0.0
+    for task in tasks:
+        expected = pace.get(task[0], math.inf)
+        if batch and (seconds + expected > _SECONDS_PER_BATCH or len(batch) == _LARGEST_BATCH):
+            yield batch
+            batch, seconds = [], 0.0
+        batch.append(task)
+        seconds += expected
+    if batch:
+        yield batch
 
 
 class ClusterPool:
@@ -90,6 +57,8 @@ class ClusterPool:
             ) from None
         self._dask: Any = distributed
         self._address, self._run = address, uuid4().hex
+        self._threads: int | None = None
+        self._counted = -math.inf
         where = {"scheduler_file" if address.endswith(".json") else "address": address}
         if "scheduler_file" in where and not Path(address).is_file():
             raise InputError(f"the scheduler file {address} does not exist: start `dask scheduler`")
@@ -105,34 +74,43 @@ class ClusterPool:
 
     def run(self, tasks: Iterable[Task]) -> Generator[Record, None, None]:
         """Yield the records as they finish. Dask runs a lost worker's trials again elsewhere."""
-        waiting = iter(tasks)
-        running: dict[Any, tuple[Task, int]] = {}
-        finished = self._dask.as_completed(
-            loop=self._client.loop, with_results=True, raise_errors=False
-        )
+        pace: dict[Cell, float] = {}
+        batches = _batches(tasks, pace)
+        running: dict[Any, tuple[list[Task], int]] = {}
+        finished: SimpleQueue[Any] = SimpleQueue()
 
         def submit(batch: list[Task], attempt: int = 0) -> None:
-            requests = [(self._run, Order.of(cell), seed) for cell, seed in batch]
-            futures = self._client.map(_run_remotely, requests, key="trial", pure=False)
-            running.update(zip(futures, ((task, attempt) for task in batch), strict=True))
-            finished.update(futures)
+            parcel = Parcel(self._run, [(Order.of(cell), seed) for cell, seed in batch])
+            future = self._client.submit(run_parcel, parcel, pure=False)
+            running[future] = batch, attempt
+            future.add_done_callback(finished.put)
 
         try:
-            if not self._client.nthreads():
-                logger.warning("the scheduler has no workers yet: waiting for some to join")
-            submit(list(islice(waiting, _IN_FLIGHT)))
-            for future, answer in finished:
-                task, attempt = running.pop(future)
-                if isinstance(answer, Record | Death):
+            while True:
+                for batch in islice(batches, max(0, self._window() - len(running))):
+                    submit(batch)
+                if not running:
+                    return
+                try:
+                    future = finished.get(timeout=_SECONDS_BETWEEN_COUNTS)
+                except Empty:
+                    continue
+                batch, attempt = running.pop(future)
+                answers = self._answers(future, may_retry=attempt < _RESUBMISSIONS)
+                if answers is None:
+                    submit(batch, attempt + 1)
+                    continue
+                for task, answer in zip(batch, answers, strict=True):
+                    pace[task[0]] = answer.seconds if isinstance(answer, Record) else math.inf
                     yield as_record(task, answer)
-                else:
-                    self._require_worth_retrying(answer, attempt)
-                    submit([task], attempt + 1)
-                future.release()
-                if len(running) < _IN_FLIGHT // 2 and (more := list(islice(waiting, 256))):
-                    submit(more)
-        except (OSError, self._dask.client.ClosedClientError) as error:
-            raise self._lost(error) from None
+        except InputError:
+            raise
+        except Exception as error:  # Dask has no common class for its errors.
+            cause = " ".join(str(error).split())
+            raise InputError(
+                f"the cluster at {self._address} failed ({type(error).__name__}: {cause}): check "
+                "that it runs and that its workers have oracle-sim, then run again to resume"
+            ) from None
         finally:
             for future in running:
                 future.release()
@@ -140,18 +118,32 @@ class ClusterPool:
     def close(self) -> None:
         if self._client.status == "running":
             with suppress(OSError):
-                self._client.run(_end_remotely, self._run, on_error="ignore")
-        self._client.close()
+                self._client.run(end_run, self._run, on_error="ignore")
+        # A client that is trying to reconnect logs a traceback when it is closed.
+        client_log = logging.getLogger("distributed.client")
+        was_disabled, client_log.disabled = client_log.disabled, True
+        try:
+            self._client.close()
+        finally:
+            client_log.disabled = was_disabled
 
-    def _require_worth_retrying(self, answer: Any, attempt: int) -> None:
-        error = answer[1] if isinstance(answer, tuple) else answer
-        if isinstance(error, InputError):
-            raise InputError(str(error))
-        if not isinstance(error, self._dask.KilledWorker) or attempt >= _RESUBMISSIONS:
-            raise self._lost(error)
+    def _window(self) -> int:
+        """How many batches to have under way. It follows the workers as they come and go."""
+        if monotonic() - self._counted > _SECONDS_BETWEEN_COUNTS:
+            before, self._threads = self._threads, sum(self._client.nthreads().values())
+            self._counted = monotonic()
+            if self._threads == 0 and before != 0:
+                logger.warning("the scheduler has no workers: waiting for some to join")
+        return _BATCHES_PER_THREAD * (self._threads or 1)
 
-    def _lost(self, error: BaseException) -> InputError:
-        return InputError(
-            f"the cluster at {self._address} failed ({type(error).__name__}: {error}): check that "
-            "it runs and that its workers have oracle-sim, then run again to resume"
-        )
+    def _answers(self, future: Any, *, may_retry: bool) -> list[Record | Death] | None:
+        """None if Dask gave up because workers kept dying, which no trial of ours can cause."""
+        try:
+            answers: list[Record | Death] = future.result()
+        except self._dask.KilledWorker:
+            if may_retry:
+                return None
+            raise
+        finally:
+            future.release()
+        return answers

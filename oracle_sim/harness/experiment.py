@@ -1,6 +1,7 @@
 """Experiments: TOML files of grids, and the trials that they stand for."""
 
 import codecs
+import re
 import tomllib
 from collections.abc import Hashable, Iterator, Mapping
 from contextlib import contextmanager
@@ -91,9 +92,15 @@ def _read_table(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except (ValueError, RecursionError) as error:
-        raise InputError(
-            f'it is not valid TOML: {error}; fix that, and put sizes such as "2^20" in quotes'
-        ) from None
+        raise InputError(f"it is not valid TOML: {error}; {_remedy(text, error)}") from None
+
+
+def _remedy(text: str, error: Exception) -> str:
+    """Quote the line, in a way that shows characters which look like others."""
+    place = re.search(r"at line (\d+)", str(error))
+    line = text.split("\n")[int(place[1]) - 1][:80] if place else ""
+    hint = ', with sizes such as "2^20" in quotes' if re.search(r"\^|\dk", line) else ""
+    return f"correct {line!a}{hint}" if line else "correct the file"
 
 
 @contextmanager

@@ -13,7 +13,7 @@ logger = logging.getLogger(__name__)
 def command(
     experiment: Annotated[
         Path | None,
-        typer.Argument(metavar="[EXPERIMENT.toml]", help="With none, a quick built-in experiment."),
+        typer.Argument(metavar="EXPERIMENT.toml", help="With none, a quick built-in experiment."),
     ] = None,
     out: Annotated[
         Path, typer.Option(metavar="DIR", help="The folder for results.jsonl and the report.")

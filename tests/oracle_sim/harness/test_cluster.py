@@ -11,6 +11,7 @@ import psutil
 import pytest
 
 from oracle_sim import InputError, run_trial
+from oracle_sim.harness.cluster import _batches
 from oracle_sim.harness.runner import Runner, run_trials
 from oracle_sim.harness.store import read_records
 from tests.oracle_sim.harness.kit import (
@@ -107,3 +108,10 @@ def test_a_bad_scheduler_is_refused_before_anything_is_written(toys, options, wo
     with pytest.raises(InputError, match=words):
         Runner("out", **options)
     assert not Path("out").exists()
+
+
+def test_only_trials_known_to_be_quick_share_a_batch():
+    tasks = [(cell, seed) for cell in ("quick", "slow", "new") for seed in range(3)]
+    batches = list(_batches(tasks, {"quick": 0.1, "slow": 5}))
+    assert [task for batch in batches for task in batch] == tasks
+    assert list(map(len, batches)) == [2, *[1] * 7]
