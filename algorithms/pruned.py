@@ -21,6 +21,9 @@ from oracle_sim.parameters import at_least, within
 
 # The cost has a heavy tail: it passes t times its median with probability below about 1 / t.
 _BUDGET_OVER_MEDIAN = 50
+# A test that overlooks all K edits loses the run, so none samples below this over K. That lets the
+# root's rate, which the cost of all lower levels is proportional to, be lower.
+_LEAST_SAMPLES_OF_K = 5
 
 
 @attrs.frozen
@@ -39,22 +42,22 @@ class Search:
         lazy = options.switch(options.lazy_tests)
         estimates = walk.blank(nodes)
 
-        # Lines 1-2: short nodes are solved directly, by many_shifts.
+        # Short nodes are solved directly, by many_shifts.
         tested = walk.solve_short(nodes, estimates)
 
-        # Lines 3-4: the Matching Test and the Periodicity Test.
+        # The Matching Test and the Periodicity Test.
         shifts = np.full(len(nodes), UNMATCHED)
         shifts[tested] = self.testers.matching_test(nodes[tested])
         matched = shifts != UNMATCHED
         self.limits.check_unmatched(nodes[tested & ~matched])
         periods = interrupt.periodicity_test(nodes, matched if lazy else tested)
 
-        # Lines 5-7: a matched, periodic node falls to the periodic rule.
+        # A matched, periodic node falls to the periodic rule.
         periodic = matched & (periods > APERIODIC) & options.periodic_rule
         estimates[periodic] = periodic_rule(shifts[periodic], periods[periodic], w)
         walk.report("periodic rule", nodes[periodic])
 
-        # Line 9: a matched, aperiodic node goes on, but counts the aperiodic nodes below it.
+        # A matched, aperiodic node goes on, but counts the aperiodic nodes below it.
         watching = interrupt.watch(
             nodes, matched & (periods == APERIODIC) & options.random_like_rule
         )
@@ -63,12 +66,12 @@ class Search:
             self.limits.check_budget(nodes[branching], interrupt)
             going_on, children = interrupt.descend(nodes[branching], look_ahead=lazy)
             if len(parents := branching[going_on]):
-                # Lines 10-17: recursion, range_minimum and precision_sampling's recovery.
+                # Recur, then combine by range_minimum and precision_sampling's recovery.
                 estimates[parents] = walk.combine(nodes[parents], children, self.solve(children))
         finally:
             interrupt.report(nodes[branching], watching[branching])
 
-        # Line 9 again: where the count ran over, the random-like rule gives the answer.
+        # Where the count ran over, the random-like rule gives the answer.
         random_like = watching & interrupt.fired(nodes)
         estimates[random_like] = random_like_rule(shifts[random_like], w)
         return estimates
@@ -100,9 +103,7 @@ class Pruned(TreeAlgorithm):
     leading_mismatch: bool = True
 
     def solve_root(self, walk: Walk, rng: np.random.Generator) -> Estimates:
-        constants = walk.constants
-        boosts = self._boosts(constants.K)
-        testers = Testers(walk.x, walk.y, rng, constants.w, *boosts, self.leading_mismatch)
+        constants, testers = walk.constants, self.testers(walk, rng)
         interrupt = Interrupt(walk, testers, self._interrupt_count(constants.w))
         limits = Limits(
             walk,
@@ -111,6 +112,11 @@ class Pruned(TreeAlgorithm):
             queries=self._query_budget(constants),
         )
         return Search(self, walk, testers, interrupt, limits).solve(walk.root(rng))
+
+    def testers(self, walk: Walk, rng: np.random.Generator) -> Testers:
+        w, K = walk.constants.w, walk.constants.K
+        least_rate = _LEAST_SAMPLES_OF_K / K
+        return Testers(walk.x, walk.y, rng, w, *self._boosts(K), least_rate, self.leading_mismatch)
 
     def tree(self, n: int, B: int, w: int) -> PartitionTree:
         leaf = (self.leaf_factor or (100 if self.profile == "paper" else 16)) * w * w
@@ -132,11 +138,13 @@ class Pruned(TreeAlgorithm):
     def _interrupt_count(self, w: int) -> int:
         if self.interrupt_count is not None:
             return self.interrupt_count
+        # Each probe reads 8w characters, and past 8 of them the overestimate that more would
+        # prevent, about k^2 / 8, is far below the tree distance of k B.
         return 20 * w if self.profile == "paper" else min(w, 8)
 
     def keeps_proof(self) -> bool:
         untouched = self.interrupt_count is None and self.test_boost is None
-        return super().keeps_proof() and untouched
+        return super().keeps_proof() and untouched and self.leading_mismatch
 
     def predicted_queries(self, constants: Constants) -> float:
         boost, probes = self._boosts(constants.K)[0], self._interrupt_count(constants.w) + 1

@@ -93,6 +93,9 @@ class TreeAlgorithm(Algorithm):
         return Guarantee(close_error=0.1, far_error=0.1, proven=self.keeps_proof())
 
     def smallest_K(self, n: int, k: int) -> int:
+        if self.profile == "tuned":
+            # A wide window only cuts the tree shorter, by an amount that would depend on K.
+            return _smallest_K(attrs.evolve(self, narrow_window=True), n, k)
         return _smallest_K(self, n, k)
 
     def smallest_K_for(self, length_x: int, length_y: int, k: int) -> int:
@@ -140,7 +143,7 @@ class TreeAlgorithm(Algorithm):
             w=w,
             tree=tree,
             repetitions=count,
-            root_rate=(self.root_rate or (1000 if paper else 4)) / K,
+            root_rate=(self.root_rate or (1000 if paper else 2)) / K,
             # The paper's close pairs stay below 0.021 K and its far pairs above 0.099 K.
             threshold=(self.threshold or 0.06) * K,
             skip_short_nodes=self.skips_short_inner_nodes(),

@@ -13,10 +13,12 @@ _CHARACTERS_AT_ONCE = 1 << 20
 def many_shifts(x: Oracle, y: Oracle, leaves: Nodes, w: int, cap: int) -> Estimates:
     """For each leaf and shift s, a value between half of ED(X_v, Y_{v,s}) and all of it, capped.
 
-    Landau-Vishkin may start on any shift for free, and so serves all the shifts in one run.
+    Landau-Vishkin may start on any shift for free, and so serves all the shifts in one run. It
+    compares characters where the paper asks a suffix tree, so a periodic leaf takes up to w times
+    its length in time. The queries are the same.
     """
     estimates = np.zeros((len(leaves), 2 * w + 1), dtype=np.float32)
-    # Nothing reads the root's other shifts, and the paper's w makes them dear.
+    # Only shift 0 of the root is wanted, and with no other start its value is exact.
     reach = w if leaves.level else 0
     lengths = leaves.lengths
     for length in np.unique(lengths).tolist():
@@ -35,7 +37,7 @@ def _free_start_distances(xs: Ints, ys: Ints, w: int, reach: int, cap: int) -> I
     # An alignment may swing out beyond the shifts where it starts and ends, at 2 edits a step.
     margin = min(cap, xs.shape[1]) // 2
     costs = np.full(2 * (w + margin) + 1, cap, dtype=np.int64)
-    costs[margin : margin + 2 * w + 1] = 0
+    costs[margin + w - reach : margin + w + reach + 1] = 0
     y = np.full(ys.shape[1] + 2 * margin, PAD_Y, dtype=np.int64)
     distances = np.empty((len(xs), 2 * reach + 1), dtype=np.int64)
     for leaf in range(len(xs)):

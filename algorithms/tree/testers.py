@@ -23,7 +23,7 @@ _CHARACTERS_AT_ONCE = 1 << 18
 
 @attrs.frozen
 class Testers:
-    """The tests for shifts within `w`. They sample at `boost` times a node's rate."""
+    """The tests for shifts within `w`, at a boost times a node's rate, or at `least_rate`."""
 
     x: Oracle
     y: Oracle
@@ -32,6 +32,7 @@ class Testers:
     matching_boost: float = 1
     pattern_boost: float = 1
     periodicity_boost: float = 1
+    least_rate: float = 0
     leading_mismatch: bool = True
 
     def equality_test(self, nodes: Nodes, shifts: Ints) -> Mask:
@@ -65,7 +66,8 @@ class Testers:
 
     def _sample(self, nodes: Nodes, boost: float) -> tuple[Ints, Ints]:
         """The strides and keys of a fresh sample of each node."""
-        strides = np.clip(1 / (boost * nodes.rates), 1, 2.0**61).astype(np.int64)
+        rates = np.maximum(boost * nodes.rates, self.least_rate)
+        strides = np.clip(1 / rates, 1, 2.0**61).astype(np.int64)
         return strides, self.rng.integers(1 << 63, size=len(nodes))
 
     def _off_pattern(self, text: Periodic, nodes: Nodes, margin: int, boost: float) -> Ints:

@@ -13,7 +13,8 @@ from oracle_sim.hashing import fresh_key, keyed_hash
 from oracle_sim.oracle import Oracle
 
 _MOST_ESTIMATES = 1 << 28
-_MOST_DRAWS = 1 << 30
+_MOST_MAXIMA = 1 << 22
+_MOST_STEPS = 1 << 34
 
 
 @kernel
@@ -71,8 +72,12 @@ class Walk:
     def child(self, parents: Nodes, ranks: Ints) -> Nodes:
         """Child number `ranks[i]` of each node, at the rate that precision sampling gives it."""
         repetitions = self.constants.repetitions
-        if len(parents) * repetitions > _MOST_DRAWS:
-            raise OverBudgetError(f"precision sampling would draw {repetitions} numbers a node")
+        # The recovery keeps a maximum for each repetition and shift, and each child meets them all.
+        maxima = repetitions * (2 * self.constants.w + 1)
+        if len(parents) and (maxima > _MOST_MAXIMA or len(parents) * maxima > _MOST_STEPS):
+            raise OverBudgetError(
+                f"precision sampling with {repetitions} repetitions is more than a machine can do"
+            )
         starts, stops = self.constants.tree.child_intervals(parents.starts, parents.stops, ranks)
         keys = _child_keys(parents.keys, ranks)
         rates = parents.rates / precision_sampling.precisions(keys, repetitions)

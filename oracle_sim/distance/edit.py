@@ -1,17 +1,19 @@
 """The exact edit distance, for strings in memory and for implicit strings of any length."""
 
+import math
 from typing import Any
 
 import numpy as np
 
 from oracle_sim.arrays import kernel
+from oracle_sim.distance.bit_vectors import distance_by_bit_vectors
 from oracle_sim.distance.waves import advance, band
 from oracle_sim.oracle import Ledger, Oracle, open_oracles
 from oracle_sim.sizes import whole_number
 from oracle_sim.strings.implicit import piece_table
 from oracle_sim.strings.jumps import find_mismatches
 from oracle_sim.strings.pieces import PieceTable
-from oracle_sim.strings.sources import as_source
+from oracle_sim.strings.sources import ArraySource, as_source, materialise
 
 _BLOCK = 1 << 21
 _FIRST_CAP = 1 << 10
@@ -44,6 +46,14 @@ def distance_by_reading(x: Oracle, y: Oracle, cap: int) -> int:
     Up to a cap of 1024, or a length of 2^21, no character is read twice. Each block costs time
     in the square of the cap, so on longer strings a larger cap is reached in several passes.
     """
+    # Waves take cap^2 steps and bit vectors |x| |y| / 64, whatever the distance.
+    break_even = math.isqrt(len(x) * len(y) // 64)
+    if _FIRST_CAP < break_even < cap and max(len(x), len(y)) <= _BLOCK:
+        held = ArraySource(x.range(0, len(x))), ArraySource(y.range(0, len(y)))
+        distance = _sweep(*open_oracles(*held, Ledger()), break_even // 4)
+        if distance > break_even // 4:
+            distance = distance_by_bit_vectors(*map(materialise, held))
+        return min(distance, cap + 1)
     for trial in _caps(len(x), cap):
         if (distance := _sweep(x, y, trial)) <= trial:
             return distance

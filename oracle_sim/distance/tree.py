@@ -1,4 +1,4 @@
-"""The exact tree distance (Definitions 5 and 8 of the paper), capped and not."""
+"""The exact tree distance of Andoni, Krauthgamer and Onak, capped and not."""
 
 from typing import Any
 

@@ -148,6 +148,10 @@ class Oracle:
             columns[row] = column
         batch = Scans(*columns)
         self.__require_valid(batch, against, limit)
+        # Larger strides sample next to nothing, and like a pattern's shift they could overflow.
+        np.minimum(batch.strides, 2 * MAX_LENGTH, out=batch.strides)
+        if isinstance(against, Pattern):
+            np.remainder(batch.shifts, against.periods, out=batch.shifts)
         found = np.full((len(batch.starts), limit), NO_MISMATCH, dtype=np.int64)
         other = against if isinstance(against, Oracle) else None
 
@@ -251,8 +255,6 @@ class Oracle:
             raise ValueError("a scan's stride and limit must be at least 1")
         if isinstance(against, Pattern) and len(against.periods) not in (1, len(batch.starts)):
             raise ValueError("give one pattern, or one for each scan")
-        # Larger strides sample next to nothing, and would overflow.
-        np.minimum(batch.strides, 2 * MAX_LENGTH, out=batch.strides)
 
 
 def open_oracles(

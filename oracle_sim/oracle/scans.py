@@ -93,8 +93,7 @@ def jump_against_pattern(
     for r in range(len(starts)):
         own = r if len(periods) > 1 else 0
         materials[0, 1], materials[0, 2] = own * symbols.shape[1], periods[own]
-        shift = shifts[r] % periods[own]
-        find_mismatches(here, there, starts[r], stops[r], shift, strides[r], keys[r], found[r])
+        find_mismatches(here, there, starts[r], stops[r], shifts[r], strides[r], keys[r], found[r])
 
 
 @kernel

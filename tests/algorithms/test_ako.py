@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from algorithms.ako import AKO
-from oracle_sim import Gap, Ledger, TrialSpec, run_trial, tree_distance
+from oracle_sim import Gap, Ledger, OverBudgetError, TrialSpec, run_trial, tree_distance
 from oracle_sim.comparison import decide
 from oracle_sim.strings.sources import as_source
 from tests.support import mutated
@@ -45,3 +45,9 @@ def test_a_length_that_no_machine_can_read_ends_over_budget():
     spec = TrialSpec(algorithm="ako", family="random", side="close", n=2**60, k=8, K=32768)
     record = run_trial(spec)
     assert (record.status, record.correct, record.queries) == ("over-budget", False, 0)
+
+
+def test_the_paper_profile_gives_up_at_once_where_its_repetitions_are_out_of_reach():
+    x = np.arange(2**14)
+    with pytest.raises(OverBudgetError, match="repetitions"):
+        run(x, x[::-1], Gap(1, 28_000), profile="paper")

@@ -1,4 +1,5 @@
-import attrs
+import itertools
+
 import numpy as np
 import pytest
 
@@ -6,6 +7,7 @@ from algorithms.pruned import Pruned
 from oracle_sim import Gap, ImplicitString, Ledger, TrialSpec, load_family, run_trial, tree_distance
 from oracle_sim.comparison import decide
 from oracle_sim.strings.sources import as_source
+from reports.untested import Untested
 from tests.support import mutated, reference_distance
 
 N, GAP = 2**24, Gap(8, 2**15)
@@ -35,7 +37,7 @@ def test_a_random_string_falls_to_the_interrupt_at_the_root():
     decision, events, ledger = run(x, x)
     assert events == {"matching step 1", "random-like rule"}
     assert decision.evidence["estimate"] == 0
-    assert ledger.total < 10 * N / GAP.K
+    assert ledger.total < 11 * N / GAP.K
 
 
 @pytest.mark.parametrize(
@@ -59,7 +61,7 @@ def test_each_rule_fires_saves_queries_and_leaves_the_estimate_alone(rule, x):
 @pytest.mark.parametrize(("breaks", "fires"), [(4, False), (5, True)])
 def test_the_interrupt_fires_just_past_its_count(breaks, fires, lazy):
     # The two ends are aperiodic too, since Y_v reaches into the padding there.
-    defects = (2 * np.arange(breaks - 2) + 5) * N // 32
+    defects = (2 * np.arange(breaks - 2) + 5) * N // 32 + 12345
     x = ImplicitString.repeat([0], N).spliced(defects, 1, 1, [1] * len(defects))
     _, events, _ = run(x, x, B=16, interrupt_count=4, lazy_tests=lazy, **EXACT)
     assert ("random-like rule" in events) == fires
@@ -107,26 +109,16 @@ def test_the_query_budget_ends_a_run(monkeypatch):
 
 
 def test_skipping_the_test_overestimates_moved_defects_by_a_factor_that_grows_with_k():
-    """With a count of -1 the interrupt needs no aperiodic node, and so fires everywhere."""
-
-    @attrs.frozen
-    class Untested(Pruned):
-        def _interrupt_count(self, w):
-            return -1
-
-        def tree(self, n, B, w):
-            return Pruned().tree(n, B, w)
-
     def factor(algorithm, k):
         pair = load_family("moved-defects").build(2**40, k, 2**20, "close", 0)
         decision = decide(algorithm, pair.x, pair.y, Gap(k, 2**20), seed=0, ledger=Ledger())
         return decision.evidence["estimate"] / k
 
-    options = {"B": 64, "periodic_rule": True, **EXACT}
+    options = {"B": 2, **EXACT}
     real = [factor(Pruned(**options), k) for k in (8, 16, 32, 64)]
     untested = [factor(Untested(**options), k) for k in (8, 16, 32, 64)]
     assert max(real) <= 1
-    assert all(2 * 0.8 * a <= b for a, b in zip(untested, untested[1:], strict=False))
+    assert all(2 * 0.8 * a <= b for a, b in itertools.pairwise(untested))
     assert untested[-1] >= 8
 
 
@@ -148,6 +140,7 @@ def test_the_paper_profile_is_proven_and_reads_everything():
     assert (decision.verdict, ledger.total) == ("close", 6000)
     assert paper.guarantee().proven
     assert not Pruned(profile="paper", repetitions=3).guarantee().proven
+    assert not Pruned(profile="paper", leading_mismatch=False).guarantee().proven
     assert not Pruned().guarantee().proven
 
 

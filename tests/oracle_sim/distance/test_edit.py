@@ -47,3 +47,19 @@ def test_distance_at_the_largest_length():
     x = ImplicitString.stream(2**60, key=5)
     y = x.spliced([10, 2**40, 2**59], [3, 0, 1], [0, 3, 1], [7, 7, 7, 7])
     assert edit_distance(x, y) == 7
+
+
+@given(st.text("abc", max_size=200), st.text("abc", max_size=200))
+def test_bit_vectors(x, y):
+    codes = [np.array([ord(letter) for letter in text], dtype=np.int64) for text in (x, y)]
+    assert edit.distance_by_bit_vectors(*codes) == reference_distance(*codes)
+
+
+@pytest.mark.parametrize("edits", [10, 9000])
+def test_a_large_cap_on_long_strings(edits):
+    rng = np.random.default_rng(edits)
+    text = rng.integers(4, size=10_000)
+    edited = mutated(text, edits, rng)
+    distance = reference_distance(text, edited)
+    assert edit_distance(text, edited) == distance
+    assert edit_distance(text, edited, cap=2000) == min(distance, 2000)

@@ -78,3 +78,9 @@ def test_a_sample_misses_no_more_often_than_promised(spacing):
     x, y = oracles(text, text.spliced(25 + spacing * np.arange(mismatches), 1, 1, [1] * mismatches))
     missed = x.scans(0, 10**6, y, strides=stride, keys=np.arange(4000)) == NO_MISMATCH
     assert missed.mean() <= math.exp(-mismatches / stride) + 0.015
+
+
+def test_a_pattern_may_be_shifted_by_any_amount():
+    text = ImplicitString.repeat([0, 1, 2], 100)
+    for source in (text, materialise(text)):
+        assert oracles(source, b"")[0].scan(0, 100, Pattern([0, 1, 2]), shift=2**63 - 2) is None

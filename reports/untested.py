@@ -1,0 +1,25 @@
+"""A deliberately faulty `pruned`, to show what the Periodicity Test is for."""
+
+import attrs
+import numpy as np
+
+from algorithms.pruned import Pruned
+from algorithms.tree.nodes import Nodes
+from algorithms.tree.testers import APERIODIC, Testers
+from algorithms.tree.walk import Walk
+from oracle_sim.arrays import Ints
+
+
+class _NothingIsPeriodic(Testers):
+    def periodicity_test(self, nodes: Nodes) -> Ints:
+        return np.full(len(nodes), APERIODIC)
+
+
+@attrs.frozen(kw_only=True)
+class Untested(Pruned):
+    """Apply the random-like rule to every matched node, with no test."""
+
+    interrupt_count: int | None = 0
+
+    def testers(self, walk: Walk, rng: np.random.Generator) -> Testers:
+        return _NothingIsPeriodic(**attrs.asdict(super().testers(walk, rng), recurse=False))
