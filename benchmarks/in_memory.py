@@ -25,6 +25,7 @@ k, K = 64, 1 << 16
 TARGET_SIZE, TIMES_RAPIDFUZZ = 1 << 30, 50
 SECONDS_A_CELL, MOST_REPEATS = 1.0, 21
 LETTERS = b"ACGT"
+LARGEST_FOR_PYWFA = 1 << 29
 
 
 def make_pair(n: int) -> tuple[bytes, bytes]:
@@ -90,11 +91,17 @@ def measure(n: int, rivals: list[str]) -> tuple[dict[str, float], float]:
     seconds["=="], _ = timed(partial(x.__eq__, bytes(memoryview(x))))
     distances = set()
     for name in rivals:
+        if name == "pywfa" and n > LARGEST_FOR_PYWFA:
+            continue
         seconds[name], answers = timed(RIVALS[name](x, y))
         distances.update(answers)
     if len(distances) > 1 or not distances <= set(range(k + 1)):
         sys.exit(f"the exact aligners gave {sorted(distances)} for {k} edits at n = {n}")
     return seconds, statistics.median(result.share_read for result in results)
+
+
+def multiple(ratio: float) -> str:
+    return np.format_float_positional(ratio, precision=3, fractional=False, trim="-") + "x"
 
 
 def print_table(rows: list[list[str]], headers: list[str]) -> None:
@@ -104,7 +111,7 @@ def print_table(rows: list[list[str]], headers: list[str]) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument(
-        "--largest", type=parse_size, default=TARGET_SIZE, help="the last n; 2^30 needs 10 GB"
+        "--largest", type=parse_size, default=TARGET_SIZE, help="the last n; 2^30 needs about 6 GB"
     )
     largest = parser.parse_args().largest
     if not K <= largest <= TARGET_SIZE:
@@ -118,18 +125,25 @@ def main() -> None:
         seconds, share = measure(1 << exponent, rivals)
         own = seconds.pop("anchored")
         ratios = {name: theirs / own for name, theirs in seconds.items()}
-        cells = [f"{1e3 * seconds[name]:,.3f} ({ratio:.3g}x)" for name, ratio in ratios.items()]
+        cells = [
+            f"{1e3 * seconds[name]:,.3f} ({multiple(ratios[name])})"
+            if name in ratios
+            else "left out"
+            for name in ("==", *rivals)
+        ]
         rows.append([f"2^{exponent}", f"{1e3 * own:,.3f}", f"{share:.3%}", *cells])
 
     print(f"{k} mixed edits, k = {k}, K = {K:,}. Milliseconds, and the multiple of anchored's.")
     print("Below 1x the rival wins. The aligners answer exactly; == compares equal strings.\n")
-    print_table(rows, ["n", "anchored", "Input read", *ratios])
+    print_table(rows, ["n", "anchored", "Input read", "==", *rivals])
     for name in RIVALS:
         if name not in rivals:
             print(f"{name} is left out: it is not installed (the extra `bench` has it).\n")
     if largest == TARGET_SIZE:
+        if "pywfa" in rivals:
+            print("pywfa is left out at 2^30: its buffer size overflows a C int, and it crashes.\n")
         targets = [
-            [name, f"{ratios[name]:.3g}x", f"{target}x", "yes" if ratios[name] > target else "no"]
+            [name, multiple(ratios[name]), f"{target}x", "yes" if ratios[name] > target else "no"]
             for name, target in (("rapidfuzz", TIMES_RAPIDFUZZ), ("==", 1))
             if name in ratios
         ]
