@@ -6,11 +6,12 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from algorithms.anchoring.alignment import Alignment
 from algorithms.anchoring.checks import Sample, anchor_radius
 from algorithms.anchoring.guess import Guess, guess_alignment
 from algorithms.anchoring.rounds import Round, median_queries, rounds
-from oracle_sim.algorithm import Algorithm, Decision, Guarantee, verdict_from_lengths
+from algorithms.parts.alignment import Alignment
+from algorithms.parts.lengths import verdict_without_reading
+from oracle_sim.algorithm import Algorithm, Decision, Guarantee
 from oracle_sim.gap import Gap, Verdict
 from oracle_sim.oracle import Oracle
 from oracle_sim.parameters import strictly_between
@@ -79,14 +80,11 @@ class Anchored(Algorithm):
 
 
 def _settled_by_lengths(x: Oracle, y: Oracle, gap: Gap) -> Decision | None:
-    settled = verdict_from_lengths(x, y, gap)
-    if settled and settled.verdict == Verdict.FAR:
-        return Decision(Verdict.FAR, {**settled.evidence, "certain": True})
-    if max(len(x), len(y)) >= gap.K:
+    if (settled := verdict_without_reading(x, y, gap)) is None:
         return None
-    reason = "both strings are shorter than K, so even the straight alignment costs less than K"
-    straight = Alignment.straight(len(x), len(y))
-    return Decision(Verdict.CLOSE, {"reason": reason, "certain": True, **straight.evidence()})
+    close = settled.verdict == Verdict.CLOSE
+    straight = Alignment.straight(len(x), len(y)).evidence() if close else {}
+    return Decision(settled.verdict, {**settled.evidence, "certain": True, **straight})
 
 
 def _certain(guess: Guess) -> Decision:

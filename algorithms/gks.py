@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 import attrs
 import numpy as np
 
-from algorithms.parts.frontier import Frontier
+from algorithms.parts.edit_table import EditTable
 from algorithms.parts.skipping import Skipper
 from algorithms.parts.tails import mean_to_see
 from oracle_sim.algorithm import Algorithm, Decision, Guarantee, verdict_from_lengths
@@ -30,7 +30,7 @@ class GKS(Algorithm):
     """Landau-Vishkin that samples its runs of matches at a rate of about k/K.
 
     It sweeps the rows of the edit table, reading every character while costs change. Once the
-    active diagonals have matched for a while it samples instead: a lone diagonal against itself,
+    exposed diagonals have matched for a while it samples instead: a lone diagonal against itself,
     and several against the period that they imply. Skipping rows can only lower a cost, so it is
     never wrong on close pairs. Its error on far pairs is measured, at the default rate.
 
@@ -53,13 +53,13 @@ class GKS(Algorithm):
             with x.phase("contiguous"):
                 return _decision(distance_by_reading(x, y, gap.k), gap, 1)
         skipper = Skipper(x, y, gap.k, self._stride(gap), rng)
-        frontier, row = Frontier(len(x), len(y), gap.k), 0
-        while row < len(x) and len(frontier.active):
+        table, row = EditTable(len(x), len(y), gap.k), 0
+        while row < len(x) and len(table.exposed):
             with x.phase("contiguous"):
-                row, recent = _read_until_quiet(x, y, frontier, row)
-            if len(frontier.active):
-                row = max(row, skipper.skip(row, frontier.active, recent) - _RUN_UP)
-        return _decision(frontier.final_cost, gap, skipper.stride)
+                row, recent = _read_until_quiet(x, y, table, row)
+            if len(table.exposed):
+                row = max(row, skipper.skip(row, table.exposed, recent) - _RUN_UP)
+        return _decision(int(table.totals().min(initial=gap.k + 1)), gap, skipper.stride)
 
     def guarantee(self) -> Guarantee:
         # Nothing is claimed for a rate below the one that was measured.
@@ -84,22 +84,22 @@ class GKS(Algorithm):
         return self._stride(gap) == 1 and gap.k**2 >= n
 
 
-def _read_until_quiet(x: Oracle, y: Oracle, frontier: Frontier, row: int) -> tuple[int, Ints]:
-    """Contiguous mode, until the active diagonals have matched for twice their spread.
+def _read_until_quiet(x: Oracle, y: Oracle, table: EditTable, row: int) -> tuple[int, Ints]:
+    """Contiguous mode, until the exposed diagonals have matched for twice their spread.
 
     Returns the row reached and the last block of X.
     """
-    low, high = frontier.shifts[0], frontier.shifts[-1]
-    block, quiet = len(frontier.shifts) + 2 * _RUN_UP, 0
+    low, high = table.shifts[0], table.shifts[-1]
+    block, quiet = len(table.shifts) + 2 * _RUN_UP, 0
     overlap = y.padded_range(row + low, row + high)
     while True:
         stop = min(row + block, len(x))
         rows = x.padded_range(row, stop)
         columns = np.concatenate([overlap, y.padded_range(row + high, stop + high)])
-        unchanged = frontier.sweep(rows, columns)
+        unchanged = table.cross(row, rows, columns)
         quiet = quiet + unchanged if unchanged == len(rows) else unchanged
-        row, overlap, active = stop, columns[len(rows) :], frontier.active
-        if row == len(x) or not len(active) or quiet >= 2 * (active[-1] - active[0]):
+        row, overlap, exposed = stop, columns[len(rows) :], table.exposed
+        if row == len(x) or not len(exposed) or quiet >= 2 * (exposed[-1] - exposed[0]):
             return row, rows
 
 

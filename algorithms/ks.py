@@ -64,8 +64,9 @@ class KS(Algorithm):
 
     def _stride(self, gap: Gap) -> int:
         """Share what the changes of shift leave of K among the skips, two to a round."""
-        # The second term counts only outside the guarantee.
-        overlooked = max(gap.K - (2 * gap.k + 4) * gap.k, gap.K // 3)
+        k, K = gap.k, gap.K
+        # Outside the guarantee, changes of shift may leave nothing.
+        overlooked = K - (2 * k + 4) * k if (3 * k + 5) * k < K else K // 3
         return max(1, int(overlooked / mean_to_see(2 * gap.k + 2, self.delta)))
 
 

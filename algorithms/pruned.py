@@ -15,6 +15,7 @@ from algorithms.tree.nodes import Estimates, Nodes
 from algorithms.tree.rules import periodic_rule, random_like_rule
 from algorithms.tree.testers import APERIODIC, UNMATCHED, Testers
 from algorithms.tree.walk import Walk
+from oracle_sim.distance.edit import most_passes
 from oracle_sim.distance.partition import PartitionTree
 from oracle_sim.gap import Gap
 from oracle_sim.parameters import at_least, within
@@ -170,6 +171,8 @@ class Pruned(TreeAlgorithm):
 
     def query_bound(self, n: int, gap: Gap) -> float:
         constants = self.constants(n, gap.k, gap.K)
+        if not constants.tree.level_degrees():
+            return 2 * n * most_passes(n, gap.K)
         if self.switch(self.unmatched_shortcut):
             return self._worst_close_queries(constants)
         return 2.5 * pruned_cost(constants, self._boosts(gap.K)[0], max(n, 1), 1)

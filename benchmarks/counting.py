@@ -6,6 +6,7 @@ import subprocess
 import sys
 import timeit
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from tabulate import tabulate
@@ -56,10 +57,7 @@ def trial_over_bare_generation(spec: TrialSpec) -> float:
 
 
 def median_seconds(family: str, n: int) -> float:
-    return statistics.median(
-        seconds(lambda seed=seed: run_trial(pruned(family, n, seed)))
-        for seed in SEEDS  # type: ignore[misc]
-    )
+    return statistics.median(seconds(partial(run_trial, pruned(family, n, s))) for s in SEEDS)
 
 
 def megabytes_at_the_largest_length() -> float:

@@ -2,10 +2,14 @@ from .algorithm import Algorithm as Algorithm
 from .algorithm import Decision as Decision
 from .algorithm import Guarantee as Guarantee
 from .algorithm import verdict_from_lengths as verdict_from_lengths
+from .attack.campaign import run_attack as run_attack
+from .attack.result import AttackResult as AttackResult
 from .bracketing import Bracket as Bracket
 from .bracketing import bracket as bracket
 from .comparison import Result as Result
 from .comparison import compare as compare
+from .conformance.findings import Conformance as Conformance
+from .conformance.kit import check as check
 from .distance.edit import edit_distance as edit_distance
 from .distance.tree import tree_distance as tree_distance
 from .errors import InputError as InputError

@@ -5,7 +5,7 @@ import math
 import attrs
 import numpy as np
 
-from algorithms.anchoring.alignment import Alignment
+from algorithms.parts.alignment import Alignment
 from algorithms.parts.prefixes import common_prefixes
 from oracle_sim.arrays import Ints
 from oracle_sim.hashing import fresh_key

@@ -4,14 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from algorithms.anchoring.alignment import Alignment
 from algorithms.anchoring.skip import skip
-from algorithms.anchoring.table import EditTable
-from oracle_sim.errors import OverBudgetError
+from algorithms.parts.alignment import Alignment
+from algorithms.parts.edit_table import EditTable
 from oracle_sim.oracle import Oracle
 
 SHORTEST_BLOCK = 64
-_LARGEST_K = 1 << 22
 
 
 class Guess(NamedTuple):
@@ -32,8 +30,6 @@ def guess_alignment(x: Oracle, y: Oracle, k: int, stride: int, rng: np.random.Ge
 
     Skipped rows count as matches on every diagonal, so no cost is ever too high.
     """
-    if k > _LARGEST_K:
-        raise OverBudgetError(f"k is {k}, but at most 2^22 diagonals fit in memory: lower k")
     table = EditTable(len(x), len(y), k)
     low, high, block = table.shifts[0], table.shifts[-1], block_length(len(table.shifts))
     row = skipped = 0

@@ -21,8 +21,8 @@ _LARGEST_K = 1 << 24
 class Skipper:
     """Skips rows on which a sample of one position in `stride` shows no mismatch.
 
-    Each skip draws a fresh sample. It passes h or more mismatches of any one of its diagonals with
-    probability at most exp(-h / stride).
+    Each skip draws a fresh sample. It passes h or more violations, which cover the mismatches of
+    all its diagonals, with probability at most exp(-h / stride).
     """
 
     x: Oracle

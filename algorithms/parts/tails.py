@@ -15,7 +15,8 @@ def mean_to_see(count: float, error: float) -> float:
 
     It is also what a sum of `count` unit exponentials exceeds with that probability.
     """
-    return float(gammainccinv(float(count), error))
+    # The comparison with a Poisson variable holds only for counts well below the mean.
+    return float(gammainccinv(float(count), min(error, 1 / 3)))
 
 
 class CountingTest(NamedTuple):

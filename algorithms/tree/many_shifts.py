@@ -4,6 +4,7 @@ import numpy as np
 
 from algorithms.tree.nodes import Estimates, Nodes
 from oracle_sim.arrays import Ints, kernel
+from oracle_sim.distance.edit import distance_by_reading
 from oracle_sim.distance.waves import advance
 from oracle_sim.oracle import PAD_Y, Oracle
 
@@ -18,8 +19,10 @@ def many_shifts(x: Oracle, y: Oracle, leaves: Nodes, w: int, cap: int) -> Estima
     its length in time. The queries are the same.
     """
     estimates = np.zeros((len(leaves), 2 * w + 1), dtype=np.float32)
-    # Only shift 0 of the root is wanted, and with no other start its value is exact.
-    reach = w if leaves.level else 0
+    if len(leaves) and leaves.level == 0:
+        # Only shift 0 of the root is wanted, so it is computed exactly, and in bounded memory.
+        estimates[0, w] = distance_by_reading(x, y, cap - 1)
+        return estimates
     lengths = leaves.lengths
     for length in np.unique(lengths).tolist():
         alike = np.flatnonzero(lengths == length)
@@ -27,23 +30,22 @@ def many_shifts(x: Oracle, y: Oracle, leaves: Nodes, w: int, cap: int) -> Estima
         for rows in np.split(alike, range(step, len(alike), step)):
             mine = x.padded_windows(leaves.starts[rows], length)
             theirs = y.padded_windows(leaves.starts[rows] - w, length + 2 * w)
-            found = _free_start_distances(mine, theirs, w, reach, cap)
-            estimates[rows, w - reach : w + reach + 1] = found
+            estimates[rows] = _free_start_distances(mine, theirs, w, cap)
     return estimates
 
 
 @kernel
-def _free_start_distances(xs: Ints, ys: Ints, w: int, reach: int, cap: int) -> Ints:
+def _free_start_distances(xs: Ints, ys: Ints, w: int, cap: int) -> Ints:
     # An alignment may swing out beyond the shifts where it starts and ends, at 2 edits a step.
     margin = min(cap, xs.shape[1]) // 2
     costs = np.full(2 * (w + margin) + 1, cap, dtype=np.int64)
-    costs[margin + w - reach : margin + w + reach + 1] = 0
+    costs[margin : margin + 2 * w + 1] = 0
     y = np.full(ys.shape[1] + 2 * margin, PAD_Y, dtype=np.int64)
-    distances = np.empty((len(xs), 2 * reach + 1), dtype=np.int64)
+    distances = np.empty((len(xs), 2 * w + 1), dtype=np.int64)
     for leaf in range(len(xs)):
         for j, symbol in enumerate(ys[leaf]):
             y[margin + j] = symbol
-        ends = advance(xs[leaf], y, costs, cap - 1, margin + w - reach, margin + w + reach)
+        ends = advance(xs[leaf], y, costs, cap - 1, margin, margin + 2 * w)
         for s, distance in enumerate(ends):
             distances[leaf, s] = distance
     return distances

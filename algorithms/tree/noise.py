@@ -15,8 +15,10 @@ from algorithms.tree.precision_sampling import exponentials
 from oracle_sim.arrays import Floats
 
 _PATHS = 4000
-# The share of paths that may fall on the wrong side, against a declared error of 10%.
-_TAIL = 0.06
+# The shares of paths that may fall on the wrong side, against a declared error of 10%. Far pairs
+# get more room, since ordinary ones come near their model and few close ones do.
+_CLOSE_TAIL = 0.06
+_FAR_TAIL = 0.025
 
 
 def far_floor(constants: Constants) -> float:
@@ -53,7 +55,7 @@ def _far_floor(repetitions: int, noisy: int) -> float:
     for level in range(noisy):
         estimate = np.minimum(1, estimate * _noise(repetitions, level))
     # Leaves may halve the distance, and sampling loses some of it.
-    return min(0.5, float(np.quantile(estimate, _TAIL)))
+    return min(0.5, float(np.quantile(estimate, _FAR_TAIL)))
 
 
 @cache
@@ -64,4 +66,4 @@ def _close_ceiling(repetitions: int, noisy: int, degrees: tuple[int, ...]) -> fl
         estimate = estimate + degrees[level]
         if level < noisy:
             estimate = estimate * _noise(repetitions, level)
-    return float(np.quantile(estimate, 1 - _TAIL))
+    return float(np.quantile(estimate, 1 - _CLOSE_TAIL))

@@ -9,8 +9,9 @@ from collections.abc import Callable
 import attrs
 import numpy as np
 
+from algorithms.parts.breaks import Periodic
 from algorithms.tree.borders import ABSENT, first_two_occurrences, smallest_periods
-from algorithms.tree.leading_mismatch import Periodic, candidate_shifts
+from algorithms.tree.leading_mismatch import candidate_shifts
 from algorithms.tree.nodes import Nodes
 from oracle_sim.arrays import Ints, Mask
 from oracle_sim.oracle import NO_MISMATCH, Oracle, Pattern

@@ -46,7 +46,9 @@ class Search:
         try:
             import optuna
         except ImportError:
-            raise InputError("attack needs Optuna: pip install 'oracle-sim[attack]'") from None
+            raise InputError(
+                'attack needs Optuna: run pip install ".[attack]" in a checkout'
+            ) from None
         self._fixed, self._sides, self._sizes = families, [str(side) for side in sides], sizes
         self._knobs = {name: knobs_of(load_family(name, **families[name])) for name in families}
         self._random = optuna.samplers.RandomSampler(seed)

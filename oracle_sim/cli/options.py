@@ -19,6 +19,13 @@ AlgorithmSettings = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="NAME=VALUE", help="A parameter of the algorithm. Repeatable."),
 ]
+Jobs = Annotated[
+    int | None, typer.Option(metavar="N", help="Local processes; by default one for each core.")
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Run on Dask: tcp://HOST:PORT or a scheduler file."),
+]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 

@@ -1,7 +1,8 @@
 import pytest
+from scipy.special import gammaincc
 
 from algorithms.ks import KS
-from oracle_sim import UnsupportedGapError, compare
+from oracle_sim import Gap, UnsupportedGapError, compare
 from oracle_sim.oracle import Ledger
 from tests.algorithms.baselines import run, small_pairs, trials, wrong
 
@@ -66,3 +67,11 @@ def test_the_bound_holds_at_the_largest_length(family, K):
     (record,) = trials("ks", family, "close", 2**60, 32, K, 1)
     assert record.correct
     assert record.declared_queries / 20 < record.queries <= record.declared_queries
+
+
+@pytest.mark.parametrize("delta", [0.001, 0.05])
+def test_the_stride_keeps_the_proven_bound_at_the_narrowest_gaps(delta):
+    for k in range(60):
+        for K in range((3 * k + 5) * k + 1, (3 * k + 7) * k + 2):
+            stride = KS(delta=delta).explain(2**40, Gap(k, K))["stride"]
+            assert stride == 1 or gammaincc(2 * k + 2, (K - (2 * k + 4) * k) / stride) <= delta

@@ -7,7 +7,7 @@ from algorithms.pruned import Pruned
 from oracle_sim import Gap, ImplicitString, Ledger, TrialSpec, load_family, run_trial, tree_distance
 from oracle_sim.comparison import decide
 from oracle_sim.strings.sources import as_source
-from reports.untested import Untested
+from reports.experiments.untested import Untested
 from tests.support import mutated, reference_distance
 
 N, GAP = 2**24, Gap(8, 2**15)

@@ -42,12 +42,8 @@ def command(
     out: Annotated[
         Path, typer.Option(metavar="DIR", help="The folder for the records and the winner.")
     ] = Path("attack-results"),
-    jobs: Annotated[
-        int | None, typer.Option(metavar="N", help="Local processes; by default one for each core.")
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Run on Dask, as with `run`.")
-    ] = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
     as_json: options.AsJson = False,
 ) -> None:
     """Search for an algorithm's worst input. Exit status 1 if it refutes a declared bound."""

@@ -7,6 +7,8 @@ from typing import Annotated
 
 import typer
 
+from oracle_sim.cli import options
+
 logger = logging.getLogger(__name__)
 
 
@@ -18,13 +20,8 @@ def command(
     out: Annotated[
         Path, typer.Option(metavar="DIR", help="The folder for results.jsonl and the report.")
     ] = Path("results"),
-    jobs: Annotated[
-        int | None, typer.Option(metavar="N", help="Local processes; by default one for each core.")
-    ] = None,
-    scheduler: Annotated[
-        str | None,
-        typer.Option(metavar="ADDRESS", help="Run on Dask: tcp://HOST:PORT or a scheduler file."),
-    ] = None,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
     dry_run: Annotated[
         bool, typer.Option("--dry-run", help="List the trials, say why any is skipped, and stop.")
     ] = False,

@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from scipy.stats import binom
 
-from algorithms.anchoring.alignment import Alignment
 from algorithms.anchoring.checks import Sample, anchor_radius, anchor_weight, surprise
 from algorithms.anchoring.guess import guess_alignment
 from algorithms.anchoring.rounds import rounds
+from algorithms.parts.alignment import Alignment
 from oracle_sim.gap import Gap
 from oracle_sim.oracle import NO_MISMATCH
 from tests.algorithms.anchoring.cases import repetitive_pair

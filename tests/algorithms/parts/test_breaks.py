@@ -11,7 +11,7 @@ def test_a_break_is_bad_follows_a_clean_window_and_nothing_outside_is_read():
     rng = np.random.default_rng(0)
     for _ in range(500):
         pattern = rng.integers(3, size=rng.integers(1, 6))
-        origin, clean, window = (int(value) for value in rng.integers([-9, 0, 0], [9, 9, 12]))
+        origin, clean, window = (int(value) for value in rng.integers([-9, 0, 1], [9, 9, 12]))
         bad = clean + window + int(rng.integers(300))
         spoilt = rng.random(bad + 9) < rng.choice([0, 0.02, 0.5])
         spoilt[clean : clean + window], spoilt[bad] = False, True

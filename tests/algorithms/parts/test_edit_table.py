@@ -1,6 +1,6 @@
 import numpy as np
 
-from algorithms.parts.frontier import Frontier
+from algorithms.parts.edit_table import EditTable
 from tests.support import oracles, reference_distance
 
 
@@ -9,8 +9,8 @@ def test_a_sweep_in_any_blocks_gives_the_capped_distance():
     for _ in range(2000):
         a, b = (rng.integers(2, size=size) for size in rng.integers(1, 14, size=2))
         k, cut = abs(len(a) - len(b)) + int(rng.integers(6)), int(rng.integers(len(a) + 1))
-        frontier, (x, y) = Frontier(len(a), len(b), k), oracles(a, b)
+        table, (x, y) = EditTable(len(a), len(b), k), oracles(a, b)
         for start, stop in ((0, cut), (cut, len(a))):
-            columns = y.padded_range(start + frontier.shifts[0], stop + frontier.shifts[-1])
-            frontier.sweep(x.padded_range(start, stop), columns)
-        assert frontier.final_cost == min(reference_distance(a, b), k + 1)
+            columns = y.padded_range(start + table.shifts[0], stop + table.shifts[-1])
+            table.cross(start, x.padded_range(start, stop), columns)
+        assert table.totals().min(initial=k + 1) == min(reference_distance(a, b), k + 1)

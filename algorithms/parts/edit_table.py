@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from algorithms.anchoring.alignment import Alignment
+from algorithms.parts.alignment import Alignment
 from oracle_sim.arrays import Ints, kernel
 from oracle_sim.distance.waves import band
+from oracle_sim.errors import OverBudgetError
 
 # The columns of a diagonal: its cost, the cost at which it is given up, the row at which its
 # present run of matches began, and the run before that one.
@@ -13,6 +14,7 @@ _COST, _CEILING, _SINCE, _PATH = range(4)
 _START, _STOP, _SLOT, _PREVIOUS = range(4)
 _NO_RUN = -1
 _ROWS_OF_RUNS = 16
+_LARGEST_K = 1 << 22
 
 
 class EditTable:
@@ -23,6 +25,8 @@ class EditTable:
     """
 
     def __init__(self, length_x: int, length_y: int, k: int) -> None:
+        if k > _LARGEST_K:
+            raise OverBudgetError(f"k is {k}, but at most 2^22 diagonals fit in memory: lower k")
         self.shifts = band(length_x, length_y, k)
         self._lengths = length_x, length_y
         # One slot on each side of the band is given up from the start.
@@ -68,11 +72,16 @@ class EditTable:
             done += crossed
         return len(rows) - last_rise
 
+    def totals(self) -> Ints:
+        """For each exposed diagonal, its cost and that of moving to where both strings end."""
+        length_x, length_y = self._lengths
+        moves: Ints = np.abs(self.exposed + length_x - length_y)
+        return moves + self._diagonals[:, _COST][self._exposed]
+
     def alignment(self) -> Alignment:
         """A cheapest path, once the last row is passed with a diagonal still exposed."""
         length_x, length_y = self._lengths
-        totals = self._diagonals[self._exposed, _COST] + np.abs(self.exposed + length_x - length_y)
-        slot = int(self._exposed[totals.argmin()])
+        slot = int(self._exposed[self.totals().argmin()])
         _, _, since, run = self._diagonals[slot].tolist()
         path = [(since, length_x, slot)] if since < length_x else []
         while run != _NO_RUN:
