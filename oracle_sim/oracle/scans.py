@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from oracle_sim.arrays import Ints, Mask, Symbols, kernel
+from oracle_sim.arrays import Ints, Symbols, kernel
 from oracle_sim.strings.jumps import find_mismatches
-from oracle_sim.strings.pieces import PATTERN, PieceTable
+from oracle_sim.strings.pieces import PATTERN, PieceTable, remainder
 from oracle_sim.strings.sampling import chunk_end, next_cell, sampled_position
 
 NO_MISMATCH = -1
-_POSITIONS_AT_ONCE = 1 << 16
+_POSITIONS_AT_ONCE = 1 << 14
 
 
 class Pattern:
@@ -97,39 +97,54 @@ def jump_against_pattern(
 
 
 @kernel
-def _chunk(scans: Scans, rows: Ints, counts: Ints, done: int, end: int) -> tuple[Ints, Ints, Ints]:
-    """Samples `done` to `end` of each row: their positions, their partners and their rows."""
-    size = 0
-    for row in rows:
-        size += min(end, counts[row]) - done
-    positions = np.empty(size, dtype=np.int64)
-    partners, owners = np.empty_like(positions), np.empty_like(positions)
-    slot = 0
-    for row in rows:
-        stride, key, shift = scans.strides[row], scans.keys[row], scans.shifts[row]
-        first = next_cell(scans.starts[row], stride, key)
-        for cell in range(first + done, first + min(end, counts[row])):
-            position = sampled_position(cell, stride, key)
-            positions[slot], partners[slot], owners[slot] = position, position + shift, row
-            slot += 1
-    return positions, partners, owners
+def _chunk(scans: Scans, rows: Ints, counts: Ints, done: int, end: int) -> tuple[Ints, Ints]:
+    """The positions of samples `done` to `end` of each row, and where each row's begin."""
+    bounds = np.zeros(len(rows) + 1, dtype=np.int64)
+    for i, row in enumerate(rows):
+        bounds[i + 1] = bounds[i] + min(end, counts[row]) - done
+    positions = np.empty(bounds[-1], dtype=np.int64)
+    for i, row in enumerate(rows):
+        stride, key, own = scans.strides[row], scans.keys[row], positions[bounds[i] : bounds[i + 1]]
+        first = next_cell(scans.starts[row], stride, key) + done
+        for slot in range(len(own)):
+            own[slot] = sampled_position(first + slot, stride, key)
+    return positions, bounds
 
 
 @kernel
-def _pattern_symbols(symbols: Ints, periods: Ints, partners: Ints, owners: Ints) -> Ints:
-    expected = np.empty_like(partners)
-    for slot, partner in enumerate(partners):
-        own = owners[slot] if len(periods) > 1 else 0
-        expected[slot] = symbols[own, partner % periods[own]]
-    return expected
+def _partners(positions: Ints, bounds: Ints, shifts: Ints) -> Ints:
+    partners = np.empty_like(positions)
+    for i, shift in enumerate(shifts):
+        own, target = positions[bounds[i] : bounds[i + 1]], partners[bounds[i] : bounds[i + 1]]
+        for slot in range(len(own)):
+            target[slot] = own[slot] + shift
+    return partners
 
 
 @kernel
-def _collect(differs: Mask, positions: Ints, owners: Ints, found: Ints, filled: Ints) -> None:
-    for slot, row in enumerate(owners):
-        if differs[slot] and filled[row] < found.shape[1]:
-            found[row, filled[row]] = positions[slot]
-            filled[row] += 1
+def _fill_from_patterns(
+    partners: Ints, bounds: Ints, rows: Ints, symbols: Ints, periods: Ints
+) -> None:
+    """Replace each position in `partners` by its row's pattern symbol."""
+    for i, row in enumerate(rows):
+        which = row if len(periods) > 1 else 0
+        pattern, period, own = symbols[which], periods[which], partners[bounds[i] : bounds[i + 1]]
+        for slot in range(len(own)):
+            own[slot] = pattern[remainder(own[slot], period)]
+
+
+@kernel
+def _collect(
+    slots: Ints, positions: Ints, bounds: Ints, rows: Ints, found: Ints, filled: Ints
+) -> None:
+    """Enter the mismatches at `slots`, which rise, in their rows of `found`."""
+    i = 0
+    for slot in slots:
+        while bounds[i + 1] <= slot:
+            i += 1
+        if filled[rows[i]] < found.shape[1]:
+            found[rows[i], filled[rows[i]]] = positions[slot]
+            filled[rows[i]] += 1
 
 
 @kernel
@@ -152,13 +167,15 @@ def read_literally(
         step = max(1, _POSITIONS_AT_ONCE // (end - done))
         for first in range(0, len(active), step):
             rows = active[first : first + step]
-            positions, partners, owners = _chunk(scans, rows, counts, done, end)
+            positions, bounds = _chunk(scans, rows, counts, done, end)
+            partners = _partners(positions, bounds, scans.shifts[rows])
             mine = read(positions)
-            theirs = (
-                _pattern_symbols(against.symbols, against.periods, partners, owners)
-                if isinstance(against, Pattern)
-                else against(partners)
-            )
-            _collect(mine != theirs, positions, owners, found, filled)
+            if isinstance(against, Pattern):
+                _fill_from_patterns(partners, bounds, rows, against.symbols, against.periods)
+                differs = mine != partners
+            else:
+                differs = mine != against(partners)
+            if len(slots := differs.nonzero()[0]):
+                _collect(slots, positions, bounds, rows, found, filled)
         done = end
         active = _unfinished(active, counts, done, filled, found.shape[1])

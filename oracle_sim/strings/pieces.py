@@ -42,6 +42,12 @@ def piece_at(bounds: Ints, position: int, hint: int) -> int:
 
 
 @kernel
+def remainder(index: int, period: int) -> int:
+    """`index % period` where neither is negative, which unsigned numbers do faster."""
+    return int(np.int64(np.uint64(index) % np.uint64(period)))
+
+
+@kernel
 def stream_symbol(key: int, alphabet: int, index: int) -> int:
     high_bits = keyed_hash(key, index) >> np.uint64(32)
     return int(np.int64((high_bits * np.uint64(alphabet)) >> np.uint64(32)))
@@ -52,18 +58,23 @@ def read_positions(table: PieceTable, positions: Ints) -> Ints:
     """The symbols at `positions`. Those of foreign pieces are left for the caller to fill in."""
     bounds, material, offset, materials, pool = table
     symbols = np.empty(len(positions), dtype=np.int64)
-    piece = low = high = kind = first = second = shift = 0
-    for slot, position in enumerate(positions):
-        if not low <= position < high:
-            piece = piece_at(bounds, position, piece)
-            low, high = bounds[piece], bounds[piece + 1]
-            row = material[piece]
-            kind, first, second = materials[row, 0], materials[row, 1], materials[row, 2]
-            shift = offset[piece] - low
-        if kind == STREAM:
-            symbols[slot] = stream_symbol(first, second, position + shift)
-        elif kind == PATTERN:
-            symbols[slot] = pool[first + (position + shift) % second]
+    piece = begin = 0
+    while begin < len(positions):
+        # A run of positions in one piece makes a loop without branches, several times as fast.
+        piece = piece_at(bounds, positions[begin], piece)
+        low, high, end = bounds[piece], bounds[piece + 1], begin + 1
+        while end < len(positions) and low <= positions[end] < high:
+            end += 1
+        row, shift = material[piece], offset[piece] - low
+        first, second = materials[row, 1], materials[row, 2]
+        run, target = positions[begin:end], symbols[begin:end]
+        if materials[row, 0] == STREAM:
+            for slot in range(len(run)):
+                target[slot] = stream_symbol(first, second, run[slot] + shift)
+        elif materials[row, 0] == PATTERN:
+            for slot in range(len(run)):
+                target[slot] = pool[first + remainder(run[slot] + shift, second)]
+        begin = end
     return symbols
 
 

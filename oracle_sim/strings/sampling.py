@@ -11,7 +11,8 @@ from oracle_sim.arrays import kernel
 from oracle_sim.hashing import keyed_hash
 
 _SMALLEST_CHUNK = 8
-_LARGEST_CHUNK = 1 << 16
+# Larger batches leave the cache, and take fresh pages from the system for every array.
+_LARGEST_CHUNK = 1 << 14
 
 
 @kernel

@@ -121,5 +121,5 @@ def test_bad_input_is_refused_before_anything_is_written(options, words, tmp_pat
 
 def test_without_optuna_it_names_the_extra(monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "optuna", None)
-    with pytest.raises(InputError, match=r"oracle-sim\[attack\]"):
+    with pytest.raises(InputError, match=r"\.\[attack\]"):
         attack_on("Sound", tmp_path)
