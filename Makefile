@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: report test lint
+.PHONY: report test lint publish benchmark check-install
 
 report: .venv/installed
 	$(BIN)/oracle-sim run
@@ -25,3 +25,14 @@ $(BIN)/python:
 .venv/installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
 	touch $@ .venv/installed
+
+# The tables, figures and comparison in reports/.
+publish: .venv/installed-dev
+	$(BIN)/python -m reports.publish
+
+benchmark: .venv/installed
+	$(BIN)/python -m pip install --quiet --editable ".[bench]"
+	for script in benchmarks/*.py; do $(BIN)/python $$script || exit; done
+
+check-install:
+	PYTHON=$(PYTHON) scripts/check-install

@@ -121,10 +121,10 @@ class Pruned(TreeAlgorithm):
 
     def tree(self, n: int, B: int, w: int) -> PartitionTree:
         leaf = (self.leaf_factor or (100 if self.profile == "paper" else 16)) * w * w
-        # The smallest inner node has twice the children that an interrupt needs, where each can
-        # hold the Periodicity Test's prefix. Shorter ones would only add to the tree distance.
-        shortest = max(8 * w, leaf // (2 * self._interrupt_count(w) + 2))
-        return PartitionTree(n, B, leaf_size=leaf, shortest_child=shortest)
+        # A node has twice the children that an interrupt needs, each with room for the Periodicity
+        # Test's prefix. Leaves are read whole, so only short nodes are cut into leaves.
+        fewest = 2 * self._interrupt_count(w) + 2
+        return PartitionTree(n, B, leaf, max(8 * w, leaf // fewest), fewest_inner=fewest)
 
     def paper_accuracy(self, n: int, K: int) -> tuple[float, float]:
         return 1 / (200 * math.log2(max(K, 2))), math.log(100) + 101 * math.log(K)
@@ -171,7 +171,7 @@ class Pruned(TreeAlgorithm):
 
     def query_bound(self, n: int, gap: Gap) -> float:
         constants = self.constants(n, gap.k, gap.K)
-        if not constants.tree.level_degrees():
+        if not constants.tree.level_degrees:
             return 2 * n * most_passes(n, gap.K)
         if self.switch(self.unmatched_shortcut):
             return self._worst_close_queries(constants)

@@ -117,11 +117,8 @@ class TreeAlgorithm(Algorithm):
             repetitions = (repetitions_for(*self.paper_accuracy(n, K)),)
         else:
             repetitions = _REPETITIONS
-        return [
-            self._constants(k, K, w, self.tree(n, B, w), count)
-            for B in self._degrees(k)
-            for count in repetitions
-        ]
+        trees = [self.tree(n, B, w) for B in self._degrees(k)]
+        return [self._constants(k, K, w, tree, count) for tree in trees for count in repetitions]
 
     def _degrees(self, k: int) -> list[int]:
         log_k = math.log2(max(k, 2))
@@ -158,7 +155,7 @@ class TreeAlgorithm(Algorithm):
         """The K from which these constants tell close from far."""
         tree, k = constants.tree, constants.k
         if self.profile == "paper":
-            depth = len(PartitionTree(tree.n, tree.B).level_degrees())
+            depth = len(PartitionTree(tree.n, tree.B).level_degrees)
             return max(k + 1, 1000 * tree.B * depth * k)
         return int(k * noise.close_ceiling(constants) * (constants.K / constants.threshold)) + 1
 
@@ -166,7 +163,7 @@ class TreeAlgorithm(Algorithm):
         constants = self.constants(n, gap.k, gap.K)
         return {
             "branching factor B": constants.tree.B,
-            "depth": len(constants.tree.level_degrees()),
+            "depth": len(constants.tree.level_degrees),
             "shift window w": constants.w,
             "longest leaf": constants.tree.leaf_size,
             "repetitions": constants.repetitions,

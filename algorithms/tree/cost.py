@@ -15,7 +15,7 @@ def pruned_cost(constants: Constants, boost: float, split: int, probes: int) -> 
     w, length = constants.w, float(constants.tree.n)
     active, queries = 1.0, 0.0
     rate = split_rate = constants.root_rate
-    for degree in constants.tree.level_degrees():
+    for degree in constants.tree.level_degrees:
         prefixes = (14 + 8 * min(probes, degree)) * w
         queries += active * (2 * length * min(1, boost * rate) + prefixes)
         active, length = min(active, split) * degree, length / degree
@@ -26,7 +26,7 @@ def pruned_cost(constants: Constants, boost: float, split: int, probes: int) -> 
 
 def ako_cost(constants: Constants) -> float:
     """Each leaf that is reached reads one character of X and 2w + 1 of Y."""
-    depth = len(constants.tree.level_degrees())
+    depth = len(constants.tree.level_degrees)
     share = 1.0
     if constants.skip_short_leaves and depth:
         # A leaf is read if the product of its precisions is below the root's rate. A product of

@@ -28,13 +28,13 @@ def far_floor(constants: Constants) -> float:
 
 def close_ceiling(constants: Constants) -> float:
     """The multiple of k that the estimate of a close pair seldom exceeds."""
-    degrees = tuple(constants.tree.level_degrees())
+    degrees = constants.tree.level_degrees
     return _close_ceiling(constants.repetitions, _noisy_levels(constants), degrees)
 
 
 def _noisy_levels(constants: Constants) -> int:
     """How many nodes of a typical path run the recovery."""
-    depth = len(constants.tree.level_degrees())
+    depth = len(constants.tree.level_degrees)
     if not constants.exact_sums:
         return depth
     growth = constants.repetitions * math.exp(np.euler_gamma)

@@ -37,19 +37,26 @@ def similar_pairs(draw, longest):
     return x, "".join(y)
 
 
-@given(st.integers(1, 500), st.integers(2, 9), st.integers(1, 20), st.integers(1, 8))
-def test_children_partition_their_parent(n, B, leaf_size, shortest):
-    tree = PartitionTree(n, B, leaf_size, shortest)
+@given(
+    st.integers(1, 500),
+    st.integers(2, 9),
+    st.integers(1, 20),
+    st.integers(1, 8),
+    st.none() | st.integers(2, 6),
+)
+def test_children_partition_their_parent(n, B, leaf_size, shortest, fewest):
+    tree = PartitionTree(n, B, leaf_size, shortest, fewest)
     level, degrees = [(0, n)], []
     while families := [(node, kids) for node in level if (kids := tree.children(*node))]:
         for (start, stop), kids in families:
             assert [start] + [b for _, b in kids] == [a for a, _ in kids] + [stop]
             assert all(a < b for a, b in kids)
-        degrees.append(max(len(kids) for _, kids in families))
+            assert len(kids) <= B
+            if fewest and stop - start >= fewest * (leaf_size + 1):
+                assert all(b - a > leaf_size for a, b in kids)
+        degrees += [len(kids) for (start, _), kids in families if start == 0]
         level = [kid for _, kids in families for kid in kids]
-    assert max(degrees, default=0) <= B
-    assert degrees[:2] == tree.level_degrees()[:2]
-    assert shortest > 1 or degrees == tree.level_degrees()
+    assert tuple(degrees) == tree.level_degrees
 
 
 @given(similar_pairs(20), st.integers(2, 4), st.integers(1, 5), st.integers(0, 12))
@@ -72,7 +79,7 @@ def test_tree_distance_brackets_edit_distance_far_below_the_length(B, seed):
     rng = np.random.default_rng(seed)
     x = rng.integers(4, size=600)
     y = np.resize(mutated(x, 1 + seed, rng), 600)
-    distance, depth = reference_distance(x, y), len(PartitionTree(600, B).level_degrees())
+    distance, depth = reference_distance(x, y), len(PartitionTree(600, B).level_degrees)
     assert distance <= tree_distance(x, y, B=B) <= 2 * B * depth * distance
 
 

@@ -1,0 +1,1 @@
+"""The published comparison. `make publish` regenerates it."""

@@ -1,0 +1,103 @@
+"""Run the published experiments and attacks, and write the tables, figures and comparison.
+
+Records go to results/published, so a second run resumes. After a change to the framework itself,
+delete that folder: the key of a record covers only the plug-ins' source.
+"""
+
+import shutil
+import sys
+import tomllib
+from pathlib import Path
+
+import jinja2
+
+import oracle_sim
+from oracle_sim import AttackResult, TrialSpec, Verdict
+from oracle_sim.reporting.text import format_count, format_percent, format_ratio
+from oracle_sim.sizes import format_size
+from reports.study import Study, markdown
+
+HERE = Path(__file__).parent
+RESULTS = HERE.parent / "results" / "published"
+FIGURES = {
+    "scaling-n": "queries-by-n",
+    "scaling-k": "queries-by-k",
+    "headline": "errors",
+    "transition": "chance-of-far",
+}
+DRAWN = TrialSpec(
+    algorithm="pruned", family="block-periodic", side=Verdict.CLOSE, n=2**30, k=8, K=32768
+)
+
+
+def publish_experiment(path: Path) -> Study:
+    name, folder = path.stem, RESULTS / path.stem
+    print(f"experiment {name}", file=sys.stderr)
+    records = oracle_sim.run_experiment(path, folder, progress=True)
+    if name in FIGURES:
+        oracle_sim.write_report(records, folder)
+        copy_figure(folder / "figures", FIGURES[name])
+    study = Study.of(records)
+    if study.cells:
+        verification = oracle_sim.verify(records)
+        sections = [
+            f"# {name}",
+            f"From [{path.name}](../experiments/{path.name}). {verification.tally}",
+            oracle_sim.format_table(records, "markdown"),
+            *(f"## {title}\n\n{t.as_markdown()}" for title, t in verification.tables().items()),
+        ]
+        (HERE / "tables" / f"{name}.md").write_text("\n\n".join(sections) + "\n")
+        (HERE / "tables" / f"{name}.csv").write_text(oracle_sim.format_table(records, "csv") + "\n")
+    return study
+
+
+def publish_attacks() -> dict[str, dict[str, AttackResult]]:
+    plan = tomllib.loads((HERE / "attacks.toml").read_text())
+    results: dict[str, dict[str, AttackResult]] = {goal: {} for goal in plan["goals"]}
+    for goal, effort in plan["goals"].items():
+        for name, target in plan["targets"].items():
+            print(f"attack on {name} for {goal}", file=sys.stderr)
+            folder = RESULTS / "attacks" / f"{name}-{goal}"
+            result = oracle_sim.run_attack(folder=folder, goal=goal, **target, **effort)
+            shutil.copy(result.experiment, HERE / "worst" / f"{name}-{goal}.toml")
+            results[goal][name] = result
+    return results
+
+
+def copy_figure(folder: Path, name: str) -> None:
+    for kind in ("svg", "pdf", "csv"):
+        shutil.copy(folder / f"{name}.{kind}", HERE / "figures")
+
+
+def render(template: str, **values: object) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(HERE / "templates"),
+        undefined=jinja2.StrictUndefined,
+        keep_trailing_newline=True,
+        trim_blocks=True,
+    )
+    environment.filters |= {
+        "ratio": format_ratio,
+        "percent": format_percent,
+        "count": format_count,
+        "size": format_size,
+    }
+    return environment.get_template(template).render(
+        explain=oracle_sim.explain, markdown=markdown, **values
+    )
+
+
+def main() -> None:
+    for name in ("tables", "figures", "worst"):
+        (HERE / name).mkdir(exist_ok=True)
+    experiments = sorted((HERE / "experiments").glob("*.toml"))
+    studies = {path.stem.replace("-", "_"): publish_experiment(path) for path in experiments}
+    attacks = publish_attacks()
+    oracle_sim.draw_trial(DRAWN, RESULTS / "drawn")
+    for name in ("tree", "reads"):
+        copy_figure(RESULTS / "drawn", name)
+    (HERE / "README.md").write_text(render("comparison.md.jinja", attacks=attacks, **studies))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,86 @@
+"""The records of one published experiment, and the ways in which the comparison looks at them."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import attrs
+from tabulate import tabulate
+
+from oracle_sim import Cell, Record, fit_exponents, summarise
+from oracle_sim.reporting.summary import grouped
+from oracle_sim.reporting.text import format_ratio
+from oracle_sim.sizes import format_size
+
+
+def markdown(rows: Sequence[Sequence[Any]], columns: Sequence[str]) -> str:
+    return tabulate(rows, columns, "github", disable_numparse=True)
+
+
+def _label(cell: Cell, axis: str) -> str:
+    value = getattr(cell, axis)
+    if axis in ("algorithm", "family"):
+        return f"`{value.label}`"
+    return f"{axis} = {format_size(value)}" if isinstance(value, int) else str(value)
+
+
+def _matches(cell: Cell, axis: str, wanted: Any) -> bool:
+    value = getattr(cell, axis)
+    if axis not in ("algorithm", "family"):
+        return bool(value == wanted)
+    # A bare name means the defaults, and a pair gives the parameters.
+    name, parameters = (wanted, {}) if isinstance(wanted, str) else wanted
+    return bool(value.name == name and dict(value.parameters) == parameters)
+
+
+@attrs.frozen
+class Study:
+    cells: Sequence[Cell]
+
+    @classmethod
+    def of(cls, records: Sequence[Record]) -> "Study":
+        return cls(summarise(records))
+
+    def where(self, **axes: Any) -> "Study":
+        chosen = [c for c in self.cells if all(_matches(c, *axis) for axis in axes.items())]
+        if not chosen:
+            raise LookupError(f"no cell has {axes}")
+        return Study(chosen)
+
+    def cell(self, **axes: Any) -> Cell:
+        (only,) = self.where(**axes).cells
+        return only
+
+    def cost(self, **axes: Any) -> str:
+        """One cell's median queries, in units of n/K."""
+        return format_ratio(self.cell(**axes).per_n_over_K)
+
+    def errors(self) -> str:
+        return f"{sum(c.errors for c in self.cells)} of {sum(c.trials for c in self.cells)}"
+
+    def worst_errors(self) -> str:
+        return Study([max(self.cells, key=lambda cell: cell.error_rate)]).errors()
+
+    def exponent(self, size: str) -> str:
+        fit = fit_exponents(self.cells)[size]
+        low, high = fit.interval or (float("nan"), float("nan"))
+        return f"{fit.value:z.2f} ({low:z.2f} to {high:z.2f})"
+
+    def estimates(self) -> list[float]:
+        """A tree algorithm's estimates at the root, in rising order."""
+        evidence = [record.evidence for cell in self.cells for record in cell.records]
+        return sorted(facts["estimate"] for facts in evidence if "estimate" in facts)
+
+    def costs(self, rows: str, columns: str) -> str:
+        """A table of median queries in units of n/K, as close / far where both were run."""
+        return self.table(rows, columns, lambda cell: format_ratio(cell.per_n_over_K))
+
+    def mistakes(self, rows: str, columns: str) -> str:
+        return self.table(rows, columns, lambda cell: f"{cell.errors} of {cell.trials}")
+
+    def table(self, rows: str, columns: str, entry: Callable[[Cell], str]) -> str:
+        heads = list(grouped(self.cells, lambda cell: _label(cell, columns)))
+        body = []
+        for name, row in grouped(self.cells, lambda cell: _label(cell, rows)).items():
+            groups = grouped(row, lambda cell: _label(cell, columns))
+            body.append([name, *(" / ".join(map(entry, groups.get(h, []))) for h in heads)])
+        return markdown(body, ["", *heads])
