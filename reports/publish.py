@@ -13,9 +13,10 @@ import jinja2
 
 import oracle_sim
 from oracle_sim import AttackResult, TrialSpec, Verdict
+from oracle_sim.reporting.table import format_cells
 from oracle_sim.reporting.text import format_count, format_percent, format_ratio
 from oracle_sim.sizes import format_size
-from reports.study import Study, markdown
+from reports.study import Study
 
 HERE = Path(__file__).parent
 RESULTS = HERE.parent / "results" / "published"
@@ -25,6 +26,7 @@ FIGURES = {
     "headline": "errors",
     "transition": "chance-of-far",
 }
+TABLE_START = "<!-- `make publish` writes this table. -->\n```text\n"
 DRAWN = TrialSpec(
     algorithm="pruned", family="block-periodic", side=Verdict.CLOSE, n=2**30, k=8, K=32768
 )
@@ -64,6 +66,16 @@ def publish_attacks() -> dict[str, dict[str, AttackResult]]:
     return results
 
 
+def publish_quick_table() -> None:
+    """Put the close rows of the quick experiment into the project's README."""
+    study = Study.of(oracle_sim.run_experiment(folder=RESULTS / "quick")).where(side="close")
+    cells = [*study.where(algorithm="ako").cells, *study.where(n=2**30).cells]
+    readme = HERE.parent / "README.md"
+    before, rest = readme.read_text().split(TABLE_START)
+    after = rest[rest.index("```") :]
+    readme.write_text(f"{before}{TABLE_START}{format_cells(cells)}\n{after}")
+
+
 def copy_figure(folder: Path, name: str) -> None:
     for kind in ("svg", "pdf", "csv"):
         shutil.copy(folder / f"{name}.{kind}", HERE / "figures")
@@ -82,9 +94,7 @@ def render(template: str, **values: object) -> str:
         "count": format_count,
         "size": format_size,
     }
-    return environment.get_template(template).render(
-        explain=oracle_sim.explain, markdown=markdown, **values
-    )
+    return environment.get_template(template).render(explain=oracle_sim.explain, **values)
 
 
 def main() -> None:
@@ -93,6 +103,7 @@ def main() -> None:
     experiments = sorted((HERE / "experiments").glob("*.toml"))
     studies = {path.stem.replace("-", "_"): publish_experiment(path) for path in experiments}
     attacks = publish_attacks()
+    publish_quick_table()
     oracle_sim.draw_trial(DRAWN, RESULTS / "drawn")
     for name in ("tree", "reads"):
         copy_figure(RESULTS / "drawn", name)

@@ -1,19 +1,16 @@
 """The records of one published experiment, and the ways in which the comparison looks at them."""
 
 from collections.abc import Callable, Sequence
+from statistics import median
 from typing import Any
 
 import attrs
 from tabulate import tabulate
 
-from oracle_sim import Cell, Record, fit_exponents, summarise
+from oracle_sim import Cell, Record, Verdict, fit_exponents, summarise
 from oracle_sim.reporting.summary import grouped
 from oracle_sim.reporting.text import format_ratio
 from oracle_sim.sizes import format_size
-
-
-def markdown(rows: Sequence[Sequence[Any]], columns: Sequence[str]) -> str:
-    return tabulate(rows, columns, "github", disable_numparse=True)
 
 
 def _label(cell: Cell, axis: str) -> str:
@@ -70,17 +67,25 @@ class Study:
         evidence = [record.evidence for cell in self.cells for record in cell.records]
         return sorted(facts["estimate"] for facts in evidence if "estimate" in facts)
 
-    def costs(self, rows: str, columns: str) -> str:
+    def costs(self, rows: str, columns: str, errors: bool = False) -> str:
         """A table of median queries in units of n/K, as close / far where both were run."""
-        return self.table(rows, columns, lambda cell: format_ratio(cell.per_n_over_K))
+        return self.table(rows, columns, lambda cell: format_ratio(cell.per_n_over_K), errors)
 
-    def mistakes(self, rows: str, columns: str) -> str:
-        return self.table(rows, columns, lambda cell: f"{cell.errors} of {cell.trials}")
+    def overestimates(self, rows: str, columns: str) -> str:
+        """A table of the median estimate over k."""
+        return self.table(
+            rows, columns, lambda cell: format_ratio(median(Study([cell]).estimates()) / cell.k)
+        )
 
-    def table(self, rows: str, columns: str, entry: Callable[[Cell], str]) -> str:
+    def table(
+        self, rows: str, columns: str, entry: Callable[[Cell], str], errors: bool = False
+    ) -> str:
         heads = list(grouped(self.cells, lambda cell: _label(cell, columns)))
         body = []
         for name, row in grouped(self.cells, lambda cell: _label(cell, rows)).items():
             groups = grouped(row, lambda cell: _label(cell, columns))
             body.append([name, *(" / ".join(map(entry, groups.get(h, []))) for h in heads)])
-        return markdown(body, ["", *heads])
+            if errors:
+                body[-1] += [Study(row).where(side=side).errors() for side in Verdict]
+        totals = [f"Wrong on {side}" for side in Verdict] if errors else []
+        return tabulate(body, ["", *heads, *totals], "github", disable_numparse=True)

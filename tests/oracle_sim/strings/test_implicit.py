@@ -35,3 +35,8 @@ def test_a_stream_is_balanced_and_depends_on_its_key():
 def test_reading_outside_raises(position):
     with pytest.raises(IndexError):
         ImplicitString.repeat([1], 10).read(np.array([position]))
+
+
+def test_streams_keep_the_values_that_stored_seeds_stand_for():
+    positions = np.array([0, 1, 2**60 - 1])
+    assert ImplicitString.stream(2**60, 7, 1000).read(positions).tolist() == [455, 721, 201]
