@@ -22,10 +22,13 @@ from oracle_sim.registry import (
     kind_of,
 )
 from oracle_sim.reporting.text import format_percent, printable
+from oracle_sim.sizes import format_size
 
 Entry = dict[str, Any]
 
 _WIDTH = 100
+# A guarantee means little without its gap, so the list gives that at a few sizes.
+_LENGTH, _KS = 1 << 30, (1, 8, 64)
 
 
 def _claims(plugin: Plugin[Algorithm]) -> Entry:
@@ -34,6 +37,9 @@ def _claims(plugin: Plugin[Algorithm]) -> Entry:
         algorithm = plugin.create({})
         try:
             claims["guarantee"] = attrs.asdict(algorithm.guarantee())
+            claims["smallest_K"] = [
+                {"n": _LENGTH, "k": k, "K": int(algorithm.smallest_K(_LENGTH, k))} for k in _KS
+            ]
         except Exception as error:
             problem = describe_error(error)
             raise InputError(f"{plugin.name} states no guarantee: {problem}; fix it") from error
@@ -84,6 +90,9 @@ def _facts(entry: Entry, in_full: bool) -> Iterator[str]:
         close, far = (format_percent(guarantee[f"{side}_error"]) for side in ("close", "far"))
         basis = "proven" if guarantee["proven"] else "measured, not proven"
         yield f"error: at most {close} on close pairs and {far} on far ones ({basis})"
+    if gaps := entry.get("smallest_K"):
+        each = (f"{'none' if g['K'] > g['n'] else g['K']} for k = {g['k']}" for g in gaps)
+        yield f"smallest K at n = {format_size(_LENGTH)}: {', '.join(each)}"
     if "bound" in entry:
         yield f"queries: {entry['bound']}"
     settings = [

@@ -4,7 +4,7 @@ import json
 from typing import Any
 
 from oracle_sim.cli import options
-from oracle_sim.sizes import format_size, parse_size
+from oracle_sim.sizes import MAX_LENGTH, format_size, parse_size
 
 
 def command(
@@ -39,6 +39,6 @@ def command(
 def _show(value: Any) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
-    if isinstance(value, float) or (isinstance(value, int) and value >= 10**12):
+    if isinstance(value, float) or (isinstance(value, int) and value > 4 * MAX_LENGTH):
         return f"{value:.3g}"
     return "" if value is None else str(value)

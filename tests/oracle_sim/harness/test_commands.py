@@ -145,6 +145,7 @@ def test_run_reports_its_own_trials_only_and_folders_merge(cli):
 
 def test_list_shows_every_plug_in_with_its_claims(cli):
     status, output, _ = cli("list")
+    assert "smallest K at n = 2^30: 2 for k = 1, none for k = 8, none for k = 64" in output
     assert status == 0
     assert {*algorithm_names(), *family_names()} <= set(output.splitlines())
     assert "broken" not in output
