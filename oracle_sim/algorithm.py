@@ -80,10 +80,15 @@ def require_supported(
 ) -> None:
     """Refuse a gap that `algorithm` promises nothing for, naming the smallest K that works."""
     smallest = algorithm.smallest_K_for(length_x, length_y, gap.k)
-    if smallest > gap.K:
+    require_at_least(smallest, name, max(length_x, length_y), gap)
+
+
+def require_at_least(smallest_K: int, name: str, n: int, gap: Gap) -> None:
+    """As `require_supported`, where the algorithm has already been asked."""
+    if smallest_K > gap.K:
         raise UnsupportedGapError(
-            f"{name} does not support k = {gap.k} against K = {gap.K} at length "
-            f"{max(length_x, length_y)}: the smallest K that works is {smallest}"
+            f"{name} does not support k = {gap.k} against K = {gap.K} at length {n}: "
+            f"the smallest K that works is {smallest_K}"
         )
 
 

@@ -67,7 +67,7 @@ class Result(Account):
     @property
     def error_bound(self) -> float:
         """The largest chance that a pair on the other side of the gap gets this verdict."""
-        return self.guarantee.error(Verdict.FAR if self.verdict == Verdict.CLOSE else Verdict.CLOSE)
+        return self.guarantee.error(self.verdict.opposite)
 
 
 def decide(

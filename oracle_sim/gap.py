@@ -14,6 +14,10 @@ class Verdict(StrEnum):
     CLOSE = "close"
     FAR = "far"
 
+    @property
+    def opposite(self) -> "Verdict":
+        return Verdict.FAR if self == Verdict.CLOSE else Verdict.CLOSE
+
 
 def _threshold_k(value: int) -> int:
     return whole_number(value, "k")

@@ -16,6 +16,7 @@ import typer
 
 from oracle_sim.cli import commands
 from oracle_sim.errors import InputError, OverBudgetError
+from oracle_sim.reporting.text import printable
 
 PROGRAM = "oracle-sim"
 TROUBLE = 2
@@ -55,9 +56,8 @@ def build_app() -> typer.Typer:
 
 def _complain(message: object, status: int = TROUBLE) -> int:
     line = " ".join(part.strip() for part in str(message).splitlines())
-    text = "".join(c if c.isprintable() else repr(c)[1:-1] for c in line)
     with suppress(OSError):
-        print(f"{PROGRAM}: {text}", file=sys.stderr)
+        print(f"{PROGRAM}: {printable(line)}", file=sys.stderr)
     return status
 
 

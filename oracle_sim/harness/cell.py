@@ -10,8 +10,8 @@ from typing import Any
 
 import attrs
 
-from oracle_sim.algorithm import Algorithm
-from oracle_sim.errors import InputError, UnbuildableError, UnsupportedGapError
+from oracle_sim.algorithm import Algorithm, require_at_least
+from oracle_sim.errors import InputError, UnbuildableError
 from oracle_sim.family import Family
 from oracle_sim.gap import Gap, Verdict
 from oracle_sim.harness.record import Record, Status, TrialSpec
@@ -100,12 +100,7 @@ class Cell:
         return _seed(b"algorithm\0%b\0" % label.encode(errors="replace"), self.instance_seed(seed))
 
     def require_supported(self) -> None:
-        spec = self.spec
-        if self.smallest_K > spec.K:
-            raise UnsupportedGapError(
-                f"{spec.algorithm} does not support k = {spec.k} against K = {spec.K} at length "
-                f"{spec.n}: the smallest K that works is {self.smallest_K}"
-            )
+        require_at_least(self.smallest_K, self.spec.algorithm, self.spec.n, self.gap)
 
     def record(self, seed: int, status: Status, **outcome: Any) -> Record:
         if not outcome.get("correct"):

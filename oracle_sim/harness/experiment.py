@@ -1,6 +1,5 @@
 """Experiments: TOML files of grids, and the trials that they stand for."""
 
-import codecs
 import re
 import tomllib
 from collections.abc import Hashable, Iterator, Mapping
@@ -11,6 +10,7 @@ from typing import Any
 import attrs
 
 from oracle_sim.errors import InputError, UnbuildableError, UnsupportedGapError
+from oracle_sim.files.text import marked_encoding
 from oracle_sim.harness.cell import prepare
 from oracle_sim.harness.grid import Grid, read_keys
 from oracle_sim.harness.record import Record, TrialSpec
@@ -23,12 +23,6 @@ QUICK_EXPERIMENT = Path(__file__).with_name("quick.toml")
 MOST_TRIALS = 1_000_000
 MOST_CELLS = 100_000
 LARGEST_FILE = 1 << 20
-
-# UTF-32's marks begin like UTF-16's, so they come first.
-_MARKS = (
-    ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
-    ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
-)
 
 
 @attrs.frozen
@@ -69,7 +63,7 @@ class Experiment:
 
 
 def _decode(data: bytes) -> str:
-    encoding = next((name for marks, name in _MARKS if data.startswith(marks)), "utf-8")
+    encoding = marked_encoding(data) or "utf-8"
     if encoding == "utf-8" and b"\0" in data[:2]:
         encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
     try:

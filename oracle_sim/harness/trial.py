@@ -12,7 +12,6 @@ import numpy as np
 from oracle_sim.comparison import decide
 from oracle_sim.errors import InputError, OverBudgetError, UnbuildableError
 from oracle_sim.family import Instance
-from oracle_sim.gap import Verdict
 from oracle_sim.harness.cell import Cell, instance_gap, prepare
 from oracle_sim.harness.record import Record, Status, TrialSpec
 from oracle_sim.oracle import Ledger
@@ -113,8 +112,7 @@ def _outcome(
     except (Exception, SystemExit) as error:
         return Status.EXCEPTION, {**outcome, **describe_failure(error)}
     # Inside the gap either answer is right.
-    opposite = Verdict.FAR if decision.verdict == Verdict.CLOSE else Verdict.CLOSE
-    is_right = not instance.is_on(opposite, cell.gap)
+    is_right = not instance.is_on(decision.verdict.opposite, cell.gap)
     return Status.OK, {**outcome, "verdict": decision.verdict, "correct": is_right}
 
 

@@ -5,9 +5,9 @@ from math import log2
 
 import attrs
 import numpy as np
-from numpy.typing import NDArray
 from scipy import special
 
+from oracle_sim.arrays import Floats
 from oracle_sim.errors import InputError
 from oracle_sim.reporting.intervals import LEVEL
 from oracle_sim.reporting.summary import Cell
@@ -16,8 +16,6 @@ SIZES = ("n", "k", "K")
 
 _TIED = 0.05
 """A size is tied to others if they explain all but this share of its spread, as in K = 3k^2 + 1."""
-
-Floats = NDArray[np.float64]
 
 
 @attrs.frozen(kw_only=True)

@@ -115,14 +115,9 @@ class Cell:
 def summarise(records: Iterable[Record]) -> list[Cell]:
     """Pool records into cells, sorted by algorithm, family, side and size.
 
-    Instances inside the gap have no wrong answer and are left to `summarise_between`.
+    Instances inside the gap have no wrong answer and are left out; `all_cells` keeps them.
     """
     return [cell for cell in all_cells(records) if cell.distance is None]
-
-
-def summarise_between(records: Iterable[Record]) -> list[Cell]:
-    """The cells of instances built at a `distance` between k and K."""
-    return [cell for cell in all_cells(records) if cell.distance is not None]
 
 
 def all_cells(records: Iterable[Record]) -> list[Cell]:
