@@ -45,14 +45,15 @@ def trace_gaps(
     limit: int,
     rng: np.random.Generator,
     most_gaps: int | None = None,
+    most_queries: float = math.inf,
 ) -> Ints:
     """The gaps of an alignment whose segments hold on one row in `stride`: at 1, on every row.
 
-    After `limit` edits, or about `most_gaps` gaps, all that is left becomes one gap. At stride 1
-    a very long list is kept in bounds by joining the nearest gaps.
+    After `limit` edits, about `most_gaps` gaps, or the step that passes `most_queries`, all that
+    is left becomes one gap. At stride 1 a very long list is kept in bounds by joining near gaps.
     """
     gaps = np.empty((0, 5), dtype=np.int64)
-    for batch in _Trace(x, y, stride, limit, rng).batches(most_gaps):
+    for batch in _Trace(x, y, stride, limit, rng).batches(most_gaps, most_queries):
         gaps = np.concatenate([gaps, batch])
         # A joined gap is charged nothing for the segments that it swallows, so they must be exact.
         if stride == 1 and len(gaps) > _MOST_GAPS:
@@ -76,14 +77,14 @@ class _Trace:
         self._state = np.array([0, 0, 0, 0, limit, 0, LONGEST_BRIDGE])
         self._gaps = np.empty((min(limit + 2 * LONGEST_BRIDGE, _GAPS_AT_ONCE), 5), dtype=np.int64)
 
-    def batches(self, most_gaps: int | None) -> Iterator[Ints]:
+    def batches(self, most_gaps: int | None, most_queries: float) -> Iterator[Ints]:
         x, y, state, suspect = self._x, self._y, self._state, NO_MISMATCH
-        handed_over = 0
+        handed_over, ceiling = 0, x.queries + y.queries + most_queries
         gaps = self._gaps[: None if most_gaps is None else most_gaps + LONGEST_BRIDGE]
         while self._position() != (len(x), len(y)) and state[ALLOWANCE] >= 0:
             outcome = following.follow(x, y, state, gaps, self._stride, self._key, suspect)
             suspect = self._scan() if outcome == following.QUIET else NO_MISMATCH
-            if state[ALLOWANCE] < 0:
+            if state[ALLOWANCE] < 0 or x.queries + y.queries > ceiling:
                 break
             if not following.has_room(state, gaps):
                 handed_over += int(state[USED])

@@ -1,0 +1,1 @@
+"""The parts of `landmarks`. The proofs in docs/landmarks.md rest on their constants."""
