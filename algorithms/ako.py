@@ -1,17 +1,16 @@
 """The Andoni-Krauthgamer-Onak algorithm, as Appendix D of the pruned algorithm's paper gives it."""
 
-import math
 from typing import ClassVar
 
 import attrs
 import numpy as np
 
-from oracle_sim import Gap, PartitionTree
+from oracle_sim import Gap
 
-from .tree.base import TreeAlgorithm
-from .tree.constants import Constants
-from .tree.cost import ako_cost
+from .tree.algorithm import TreeAlgorithm
+from .tree.models import ako_cost
 from .tree.nodes import Estimates, Nodes
+from .tree.tuning import AKOTuning
 from .tree.walk import Walk
 
 _ESTIMATES_AT_ONCE = 1 << 20
@@ -33,6 +32,10 @@ class AKO(TreeAlgorithm):
     bound_formula: ClassVar[str] = "nk/K log^3 n"
     """Measured. The paper has (log n)^O(log_B n), at degrees B that grow with the gap."""
 
+    @property
+    def tuning(self) -> AKOTuning:
+        return AKOTuning.of(self)
+
     def solve_root(self, walk: Walk, rng: np.random.Generator) -> Estimates:
         # The rate only grows on the way down, so about this many leaves are read at the least.
         walk.x.reserve(int(walk.constants.tree.n * min(1, walk.constants.root_rate)))
@@ -46,20 +49,9 @@ class AKO(TreeAlgorithm):
         for first in range(0, len(split), step):
             rows = split[first : first + step]
             children = walk.weighty_children(nodes[rows])
-            estimates[rows] = walk.combine(nodes[rows], children, self.solve(walk, children))
+            terms = walk.range_minimum(self.solve(walk, children))
+            estimates[rows] = walk.recover(nodes[rows], children, terms)
         return estimates
-
-    def tree(self, n: int, B: int, w: int) -> PartitionTree:
-        return PartitionTree(n, B)
-
-    def skips_short_inner_nodes(self) -> bool:
-        return True
-
-    def paper_accuracy(self, n: int, K: int) -> tuple[float, float]:
-        return 1 / (2 * math.log2(max(n, 2))), math.log(100 * K * max(n, 1))
-
-    def predicted_queries(self, constants: Constants) -> float:
-        return ako_cost(constants)
 
     def cost_formula(self) -> str:
         return self.bound_formula if self == type(self)() else "nk"

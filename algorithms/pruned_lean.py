@@ -9,16 +9,20 @@ import numpy as np
 from oracle_sim import Decision, Floats, Gap, Guarantee, Ints, Oracle, Verdict, at_least, within
 
 from .pruned import Search
-from .tree import ceilings, shapes
-from .tree.constants import Constants
-from .tree.cost import lean_cost
-from .tree.crowds import CrowdTesters
-from .tree.levels import Claims, best_shifts, trace
-from .tree.limits import Limits
-from .tree.nodes import Nodes
-from .tree.on_tree import OnTree, by_threshold
-from .tree.retests import Checks
-from .tree.walk import EvidentlyFarError, Walk
+from .tree.algorithm import OnTree, by_threshold
+from .tree.claims import ClaimChecks, Claims, PrefixTesters, best_shifts, trace
+from .tree.constants import (
+    OVERCHARGE_SHARE,
+    Constants,
+    close_ceiling,
+    count_for,
+    depth,
+    required_K,
+    tree_ceiling,
+)
+from .tree.models import lean_cost
+from .tree.nodes import Nodes, leaf_sizes, pruned_tree
+from .tree.walk import Budget, EvidentlyFarError, Walk
 
 _CLOSE_ERROR = 0.05
 _FAR_ERROR = 0.1
@@ -93,7 +97,7 @@ class Round:
     def _check(self, claims: Claims, weights: Floats) -> Iterator[Suspects]:
         walk, options = self.walk, self.options
         rates = np.maximum(claims.nodes.rates, walk.constants.root_rate / _SEARCH_SHARE)
-        checks = Checks(walk.x, walk.y, self.rng, walk.constants.w, claims, rates)
+        checks = ClaimChecks(walk.x, walk.y, self.rng, walk.constants.w, claims, rates)
         with walk.x.phase("checks"):
             failed = np.flatnonzero(checks.fail(np.arange(len(rates))))
         if len(failed):
@@ -132,7 +136,7 @@ class PrunedLean(OnTree):
         self, x: Oracle, y: Oracle, constants: Constants, rng: np.random.Generator
     ) -> Decision:
         # A close pair has at most k unmatched nodes on each level, and k edits in its leaves.
-        most_edits = max(constants.k, 1) * (ceilings.depth(constants.tree) + 1)
+        most_edits = max(constants.k, 1) * (depth(constants.tree) + 1)
         # Too small a count can only raise the estimate, so the rounds start with none.
         current, odds = attrs.evolve(constants, count=0), 1.0
         while True:
@@ -145,7 +149,7 @@ class PrunedLean(OnTree):
                     f"about {found.edits:.0f} edits show over the levels of the tree, where a "
                     f"close pair has at most {most_edits}"
                 )
-            certain = not found.weighted and found.estimate > ceilings.close_ceiling(current)
+            certain = not found.weighted and found.estimate > close_ceiling(current)
             if found.estimate < constants.threshold or certain:
                 return by_threshold(found.estimate, constants.threshold)
             odds *= (gained := (1 + found.edits / most_edits) / 2)
@@ -161,11 +165,10 @@ class PrunedLean(OnTree):
     def search(self, walk: Walk, rng: np.random.Generator) -> Search:
         constants = walk.constants
         repeats, crowd = (constants.count or 0) + 1, (constants.k + 2) * constants.tree.B
-        testers = CrowdTesters(
+        testers = PrefixTesters(
             walk.x, walk.y, rng, constants.w, repeats=repeats, share=True, crowd=crowd
         )
-        limits = Limits(walk, active_nodes=True, queries=np.inf)
-        return Search(walk, testers, limits)
+        return Search(walk, testers, Budget(walk, active_nodes=True, queries=np.inf))
 
     def constants(self, n: int, k: int, K: int) -> Constants:
         options = [self._constants(n, k, K, B) for B in self._degrees()]
@@ -180,7 +183,7 @@ class PrunedLean(OnTree):
             k=k,
             K=K,
             w=w,
-            tree=shapes.pruned_tree(n, B, w, shapes.leaf_sizes(w)[0]),
+            tree=pruned_tree(n, B, w, leaf_sizes(w)[0]),
             root_rate=0,
             threshold=0,
             repetitions=None,
@@ -190,10 +193,10 @@ class PrunedLean(OnTree):
             unmatched_shortcut=self.unmatched_shortcut,
             leaf_budget=k,
         )
-        ceiling = ceilings.tree_ceiling(constants)
-        allowance = max(ceilings.OVERCHARGE_SHARE * ceiling, _LEAST_THRESHOLD * K - ceiling - 1)
-        constants = attrs.evolve(constants, count=ceilings.count_for(constants, allowance))
-        threshold = min(K, max(_LEAST_THRESHOLD * K, ceilings.close_ceiling(constants) + 1))
+        ceiling = tree_ceiling(constants)
+        allowance = max(OVERCHARGE_SHARE * ceiling, _LEAST_THRESHOLD * K - ceiling - 1)
+        constants = attrs.evolve(constants, count=count_for(constants, allowance))
+        threshold = min(K, max(_LEAST_THRESHOLD * K, close_ceiling(constants) + 1))
         # The nearer the threshold is to K, the less a far pair's estimate may stray.
         margin = (1 - min(threshold / K, 0.8) ** 0.5) / (1 - _LEAST_THRESHOLD**0.5)
         rate = _SEARCH_SHARE * self.oversampling * _CHECK_RATE / margin**2 / K
@@ -201,7 +204,7 @@ class PrunedLean(OnTree):
 
     def smallest_K(self, n: int, k: int) -> int:
         trees = (self._constants(n, k, k + 1, B).tree for B in self._degrees())
-        return min(ceilings.required_K(tree, k, kept=1) for tree in trees)
+        return min(required_K(tree, k, kept=1) for tree in trees)
 
     def guarantee(self) -> Guarantee:
         # Nothing is claimed for far pairs below the effort that was measured.

@@ -1,4 +1,4 @@
-"""One run over the partition tree: the steps that every tree algorithm takes."""
+"""One run over the partition tree: the steps that every tree algorithm takes, and its budget."""
 
 import attrs
 import numpy as np
@@ -15,12 +15,16 @@ from oracle_sim import (
     ranks_within,
 )
 
-from . import precision_sampling
-from .ceilings import LEAF_PRICE
-from .constants import Constants
+from .constants import LEAF_PRICE, Constants
 from .many_shifts import many_shifts
 from .nodes import NOBODY, UNTESTED, Estimates, Nodes
-from .precision_sampling import precision
+from .precision_sampling import (
+    precision,
+    precisions,
+    range_minima,
+    sums_by_median,
+    sums_by_threshold,
+)
 
 _MOST_ESTIMATES = 1 << 29
 _MOST_MAXIMA = 1 << 22
@@ -113,18 +117,18 @@ class Walk:
     def degrees(self, parents: Nodes) -> Ints:
         return self.constants.tree.degrees(parents.lengths)
 
-    def children(self, parents: Nodes) -> Nodes:
-        """All children of `parents`, in order."""
+    def precision_sampling(self, parents: Nodes) -> Nodes:
+        """All children of `parents`, in order, each at its parent's rate over its precision u."""
         degrees = self.degrees(parents)
         return self.child(
             parents[np.repeat(np.arange(len(parents)), degrees)], ranks_within(degrees)
         )
 
     def weighty_children(self, parents: Nodes) -> Nodes:
-        """As `children`, less most of the negligible ones, which are only counted."""
+        """As `precision_sampling`, less most of the negligible ones, which are only counted."""
         repetitions, degrees = self.constants.repetitions, self.degrees(parents)
         if repetitions is None or not self.constants.skip_short_leaves:
-            return self.children(parents)
+            return self.precision_sampling(parents)
         self._require_feasible(int(degrees.sum()))
         limits = -(-parents.lengths // degrees) * parents.rates
         slots = np.flatnonzero(_precise_children(parents.keys, degrees, limits, repetitions))
@@ -140,7 +144,7 @@ class Walk:
         keys, rates = np.empty_like(parents.keys), parents.rates
         _fill_child_keys(parents.keys, ranks, keys)
         if self.constants.repetitions is not None:
-            rates = rates / precision_sampling.precisions(keys, self.constants.repetitions)
+            rates = rates / precisions(keys, self.constants.repetitions)
         untested = np.full(len(parents), UNTESTED)
         return Nodes(parents.level + 1, starts, stops, rates, keys, parents.watchers, untested)
 
@@ -153,24 +157,54 @@ class Walk:
                 f"precision sampling with {repetitions} repetitions is more than a machine can do"
             )
 
-    def combine(self, parents: Nodes, children: Nodes, estimates: Estimates) -> Estimates:
-        """The parents' estimates: range minimum on each child, then recovery, then the cap.
+    def range_minimum(self, estimates: Estimates) -> Estimates:
+        """For each shift s, the least estimates[s'] + 2 |s - s'|. `estimates` is overwritten."""
+        if self.constants.free_shifts:
+            estimates = estimates.min(axis=1, keepdims=True)
+        range_minima(estimates)
+        return estimates
 
-        A child that is left out counts as zero. `estimates` is overwritten.
-        """
+    def recover(self, parents: Nodes, children: Nodes, terms: Estimates) -> Estimates:
+        """The sum of each parent's terms, capped at K. A child that is left out counts as zero."""
         constants, keys = self.constants, children.keys
         degrees = np.diff(np.searchsorted(children.starts, parents.stops), prepend=0)
-        if constants.free_shifts:
-            estimates = estimates.min(axis=1, keepdims=True)
-        precision_sampling.range_minima(estimates)
         # Past a rate of 1 the children have no additive error, and a plain sum is right.
         add_up = (parents.rates > 1) & constants.exact_sums
         grains = np.where(add_up, 0, constants.grain / parents.rates)
-        sums = precision_sampling.sums_by_threshold(estimates, keys, degrees, grains)
+        sums = sums_by_threshold(terms, keys, degrees, grains)
         if constants.repetitions and not add_up.all():
             theirs = np.repeat(~add_up, degrees)
-            sums[~add_up] = precision_sampling.sums_by_median(
-                estimates[theirs], keys[theirs], degrees[~add_up], constants.repetitions
+            sums[~add_up] = sums_by_median(
+                terms[theirs], keys[theirs], degrees[~add_up], constants.repetitions
             )
         capped: Estimates = np.minimum(sums, np.float32(constants.K))
         return capped
+
+
+@attrs.frozen
+class Budget:
+    """The limits that close pairs keep to. A run that passes one answers far.
+
+    Only `queries` rests on a model. No close pair passes the others, whatever the coins.
+    """
+
+    walk: Walk
+    active_nodes: bool
+    queries: float
+
+    def check(self, unmatched: Nodes) -> None:
+        """A close pair has at most k unmatched nodes on a level, and the test's Far is certain."""
+        constants, level = self.walk.constants, unmatched.level
+        if constants.unmatched_shortcut and len(unmatched) > constants.k:
+            self.walk.report("unmatched", unmatched)
+            raise EvidentlyFarError(
+                f"{len(unmatched)} nodes on level {level} match at no shift, more than k"
+            )
+        # The time budget of the main theorem, in its two terms. By its lemma, this many nodes of
+        # a level branch in a close pair, matched ones included.
+        watchers = 1 + constants.k * constants.tree.B * level
+        most = constants.k + ((constants.count or 0) + 1) * watchers
+        if self.active_nodes and len(unmatched) > most:
+            raise EvidentlyFarError("the run used up the budget of active nodes for a close pair")
+        if self.walk.x.queries + self.walk.y.queries > self.queries:
+            raise EvidentlyFarError("the run used up the budget of queries for a close pair")

@@ -116,7 +116,7 @@ def test_three_ways_to_far(parameters, reason):
 
 
 def test_the_query_budget_ends_a_run(monkeypatch):
-    monkeypatch.setattr("algorithms.pruned._BUDGET_OVER_MEDIAN", 1e-6)
+    monkeypatch.setattr("algorithms.tree.tuning._BUDGET_OVER_MEDIAN", 1e-6)
     x = ImplicitString.stream(N, key=1)
     assert "budget of queries" in run(x, drifted(x))[0].evidence["reason"]
 
@@ -174,7 +174,7 @@ def test_every_gap_from_the_smallest_up_has_constants_that_support_it(n, k):
     pruned = Pruned()
     smallest = pruned.smallest_K(n, k)
     for K in (smallest, smallest + 1, 2 * smallest, 7 * smallest, 1000 * smallest):
-        assert k < pruned.required_K(pruned.constants(n, k, K)) <= K
+        assert k < pruned.tuning.required_K(pruned.constants(n, k, K)) <= K
 
 
 # n, k and the smallest K of `pruned` and of `ako` that programs may rely on.

@@ -3,9 +3,8 @@ import numpy as np
 import pytest
 
 from algorithms.pruned_lean import PrunedLean, Round
-from algorithms.tree import ceilings
-from algorithms.tree.levels import Claims
-from algorithms.tree.retests import Checks
+from algorithms.tree.claims import ClaimChecks, Claims
+from algorithms.tree.constants import depth
 from algorithms.tree.walk import Walk
 from oracle_sim import Gap, ImplicitString, Ledger, TrialSpec, Verdict, load_family, run_trial
 from oracle_sim.comparing.comparison import decide
@@ -55,7 +54,7 @@ def test_the_weight_of_a_failed_check_has_the_mean_of_one_over_its_chance(mismat
     y[100 * np.arange(mismatches)] = 1
     zeros = np.zeros(copies, dtype=np.int64)
     claims = Claims(nodes=nodes([(0, 4000)] * copies), tops=zeros, shifts=zeros, above=zeros)
-    checks = Checks(
+    checks = ClaimChecks(
         *oracles(x, y), np.random.default_rng(0), 1, claims, np.full(copies, 1 / stride)
     )
     chance = 1 - (1 - 1 / stride) ** mismatches
@@ -84,7 +83,7 @@ def test_the_estimate_is_on_average_at_least_the_distance(family):
 def test_the_weighted_edits_of_a_close_pair_are_on_average_those_that_it_has():
     n, k, K = 2**20, 16, 600
     pair = load_family("needle").build(n, k, K, Verdict.CLOSE, 0)
-    most = k * (ceilings.depth(PrunedLean().constants(n, k, K).tree) + 1)
+    most = k * (depth(PrunedLean().constants(n, k, K).tree) + 1)
     assert most / 3 < np.mean([found.edits for found in rounds(pair, k, K, 60)]) < 1.3 * most
 
 

@@ -6,8 +6,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from algorithms.pruned_lean import PrunedLean
-from algorithms.tree import ceilings
-from algorithms.tree.levels import best_shifts, trace
+from algorithms.tree.claims import best_shifts, trace
+from algorithms.tree.constants import close_ceiling, depth, shift_price
 from algorithms.tree.walk import Walk
 from oracle_sim.distance.partition import PartitionTree
 from tests.support import mutated, oracles, reference_distance
@@ -49,7 +49,7 @@ def search(x, y, k, B, count, rate):
 def test_a_close_pair_stays_under_its_ceiling_at_any_rate(pair, B, count, rate):
     k = reference_distance(*pair)
     constants, estimates, levels = search(*pair, k, B, count, rate)
-    assert estimates[0, constants.w] <= ceilings.close_ceiling(constants)
+    assert estimates[0, constants.w] <= close_ceiling(constants)
     assert max(level.edits.sum() for level in levels) <= k
 
 
@@ -76,7 +76,7 @@ def test_the_price_and_the_depth_are_those_of_the_dearest_path(n, B, leaf):
         own = price(len(children), is_root=stop - start == n) if children else 0
         return own + max((dearest(*child, price) for child in children), default=0)
 
-    assert ceilings.depth(tree) == dearest(0, n, lambda degree, is_root: 1)
-    assert ceilings.shift_price(tree) == dearest(
+    assert depth(tree) == dearest(0, n, lambda degree, is_root: 1)
+    assert shift_price(tree) == dearest(
         0, n, lambda degree, is_root: degree if is_root else degree - degree % 2
     )

@@ -4,8 +4,7 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from algorithms.tree.borders import ABSENT, first_two_occurrences, smallest_periods
-from algorithms.tree.sieve import may_have_period
+from algorithms.tree.periods import ABSENT, first_two_occurrences, may_have_period, smallest_periods
 from tests.algorithms.tree.kit import nearly_periodic, smallest_period
 from tests.support import oracles
 
