@@ -139,6 +139,8 @@ class PrunedLean(OnTree):
         most_edits = max(constants.k, 1) * (depth(constants.tree) + 1)
         # Too small a count can only raise the estimate, so the rounds start with none.
         current, odds = attrs.evolve(constants, count=0), 1.0
+        # Each rate has one chance to answer close. More would add up to a far pair's error.
+        may_accept = True
         while True:
             x.tally("round")
             # On a close pair the odds are a supermartingale, and seldom reach 1 / _CLOSE_ERROR.
@@ -150,11 +152,14 @@ class PrunedLean(OnTree):
                     f"close pair has at most {most_edits}"
                 )
             certain = not found.weighted and found.estimate > close_ceiling(current)
-            if found.estimate < constants.threshold or certain:
+            is_low = found.estimate < constants.threshold
+            if may_accept if is_low else certain:
                 return by_threshold(found.estimate, constants.threshold)
             odds *= (gained := (1 + found.edits / most_edits) / 2)
-            if found.weighted:
-                growth = 1 if gained >= _CLEAR_GAIN else _GROWTH
+            if found.weighted or is_low:
+                # While the odds grow fast, cheap rounds at the same rate soon prove a pair far.
+                may_accept = gained < _CLEAR_GAIN
+                growth = _GROWTH if may_accept else 1
                 current = attrs.evolve(current, root_rate=current.root_rate * growth)
             elif (count := current.count or 0) < (needed := constants.count or 0):
                 current = attrs.evolve(current, count=min(needed, _GROWTH * (count + 1)))

@@ -8,6 +8,7 @@ from algorithms.tree.constants import depth
 from algorithms.tree.walk import Walk
 from oracle_sim import Gap, ImplicitString, Ledger, TrialSpec, Verdict, load_family, run_trial
 from oracle_sim.comparing.comparison import decide
+from tests.algorithms.moved_runs import moved_runs, verdict
 from tests.algorithms.tree.kit import nodes
 from tests.support import oracles
 
@@ -85,6 +86,23 @@ def test_the_weighted_edits_of_a_close_pair_are_on_average_those_that_it_has():
     pair = load_family("needle").build(n, k, K, Verdict.CLOSE, 0)
     most = k * (depth(PrunedLean().constants(n, k, K).tree) + 1)
     assert most / 3 < np.mean([found.edits for found in rounds(pair, k, K, 60)]) < 1.3 * most
+
+
+@pytest.mark.parametrize("seed", [11, 240])
+def test_a_far_pair_gets_no_second_chance_at_the_same_rate(seed, monkeypatch):
+    run, rates, low = Round.run, [], []
+
+    def watched(self, enough_edits):
+        run(self, enough_edits)
+        rates.append(self.walk.constants.root_rate)
+        low.append(self.estimate < self.walk.constants.threshold)
+
+    monkeypatch.setattr(Round, "run", watched)
+    assert verdict(*moved_runs(), seed) == Verdict.FAR
+    # These seeds are among the few at which a repeated round falls below the threshold.
+    repeated = low.index(True)
+    assert repeated > 0
+    assert rates[0] == rates[repeated] < rates[repeated + 1]
 
 
 def test_less_effort_than_was_measured_claims_nothing_for_far_pairs():
