@@ -3,12 +3,12 @@ import numpy as np
 import pytest
 
 from algorithms.pruned_lean import PrunedLean, Round
-from algorithms.tree import ceilings
-from algorithms.tree.levels import Claims
-from algorithms.tree.retests import Checks
+from algorithms.tree.claims import ClaimChecks, Claims
+from algorithms.tree.constants import depth
 from algorithms.tree.walk import Walk
 from oracle_sim import Gap, ImplicitString, Ledger, TrialSpec, Verdict, load_family, run_trial
 from oracle_sim.comparing.comparison import decide
+from tests.algorithms.moved_runs import moved_runs, verdict
 from tests.algorithms.tree.kit import nodes
 from tests.support import oracles
 
@@ -55,7 +55,7 @@ def test_the_weight_of_a_failed_check_has_the_mean_of_one_over_its_chance(mismat
     y[100 * np.arange(mismatches)] = 1
     zeros = np.zeros(copies, dtype=np.int64)
     claims = Claims(nodes=nodes([(0, 4000)] * copies), tops=zeros, shifts=zeros, above=zeros)
-    checks = Checks(
+    checks = ClaimChecks(
         *oracles(x, y), np.random.default_rng(0), 1, claims, np.full(copies, 1 / stride)
     )
     chance = 1 - (1 - 1 / stride) ** mismatches
@@ -84,8 +84,25 @@ def test_the_estimate_is_on_average_at_least_the_distance(family):
 def test_the_weighted_edits_of_a_close_pair_are_on_average_those_that_it_has():
     n, k, K = 2**20, 16, 600
     pair = load_family("needle").build(n, k, K, Verdict.CLOSE, 0)
-    most = k * (ceilings.depth(PrunedLean().constants(n, k, K).tree) + 1)
+    most = k * (depth(PrunedLean().constants(n, k, K).tree) + 1)
     assert most / 3 < np.mean([found.edits for found in rounds(pair, k, K, 60)]) < 1.3 * most
+
+
+@pytest.mark.parametrize("seed", [11, 240])
+def test_a_far_pair_gets_no_second_chance_at_the_same_rate(seed, monkeypatch):
+    run, rates, low = Round.run, [], []
+
+    def watched(self, enough_edits):
+        run(self, enough_edits)
+        rates.append(self.walk.constants.root_rate)
+        low.append(self.estimate < self.walk.constants.threshold)
+
+    monkeypatch.setattr(Round, "run", watched)
+    assert verdict(*moved_runs(), seed) == Verdict.FAR
+    # These seeds are among the few at which a repeated round falls below the threshold.
+    repeated = low.index(True)
+    assert repeated > 0
+    assert rates[0] == rates[repeated] < rates[repeated + 1]
 
 
 def test_less_effort_than_was_measured_claims_nothing_for_far_pairs():
