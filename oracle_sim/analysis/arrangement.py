@@ -1,4 +1,4 @@
-"""Every cell with all the facts that tell it from the others, for a figure or a pivot to show."""
+"""Every cost with all the facts that tell it from the others, for a figure or a pivot to show."""
 
 from collections.abc import Iterator, Sequence
 
@@ -8,14 +8,15 @@ from oracle_sim.analysis.regimes import Regime, find_regimes, fixed
 from oracle_sim.analysis.summary import Cell, grouped
 from oracle_sim.analysis.sweeps import sizes_of
 from oracle_sim.analysis.traits import PAIRING, Fact, Facts, Trait, evaluate, tell_limits_apart
+from oracle_sim.analysis.views import INPUT, Cost, View, side_by_side
 from oracle_sim.base.formulas import SIZES, Formula
 
 
 @attrs.frozen
 class Placed:
-    """`facts` are of the chosen traits, and `rest` is all else that sets the cell apart."""
+    """`facts` are of the chosen traits, and `rest` is all else that sets the cost apart."""
 
-    cell: Cell
+    cost: Cost
     facts: dict[Trait, Fact]
     rest: Facts
     is_swept: bool
@@ -28,6 +29,7 @@ class Placed:
 def arrange(
     cells: Sequence[Cell],
     chosen: Sequence[Trait],
+    view: View,
     axis: Formula | None = None,
     drivers: Sequence[str] = SIZES,
 ) -> list[Placed]:
@@ -35,15 +37,19 @@ def arrange(
 
     A cell that lies in two regimes is placed in both.
     """
-    distinct = tell_limits_apart(cells, chosen)
+    costs, pooled = view.costs(tell_limits_apart(cells, chosen), chosen), view.pooled(chosen)
     if axis is None:
-        return list(_place(distinct, chosen, None, None))
-    ways = {driver: list(_place(distinct, chosen, axis, driver)) for driver in drivers}
+        return list(_place(costs, chosen, pooled, None, None))
+    ways = {driver: list(_place(costs, chosen, pooled, axis, driver)) for driver in drivers}
 
     def merit(driver: str) -> tuple[bool, int, int]:
         swept = [each for each in ways[driver] if each.is_swept]
         is_own = bool(swept) and driver in axis.variables
-        return is_own, len({id(each.cell) for each in swept}), -len({each.rest for each in swept})
+        return (
+            is_own,
+            len({id(each.cost.cell) for each in swept}),
+            -len({each.rest for each in swept}),
+        )
 
     return ways[max(ways, key=merit)]
 
@@ -55,31 +61,36 @@ def common_facts(placed: Sequence[Placed]) -> Facts:
 
 
 def _place(
-    cells: Sequence[Cell], chosen: Sequence[Trait], axis: Formula | None, driver: str | None
+    costs: Sequence[Cost],
+    chosen: Sequence[Trait],
+    pooled: Sequence[Trait],
+    axis: Formula | None,
+    driver: str | None,
 ) -> Iterator[Placed]:
-    names = {trait.name.replace(" ", "") for trait in chosen}
+    names = {trait.name.replace(" ", "") for trait in [*chosen, *pooled]}
     pairing = [Trait(name) for name in PAIRING if name not in names]
+    of_inputs = [trait for trait in INPUT if trait not in pooled]
     of_sizes = [trait for trait in chosen if trait.formula and trait.formula != axis]
 
-    def placed(cell: Cell, regime: Regime, is_swept: bool) -> Placed:
+    def placed(cost: Cost, regime: Regime, is_swept: bool) -> Placed:
         rules = [Fact.stating(rule.subject, rule.text, rule.rank) for rule in regime]
-        rest = [*(trait.fact(cell) for trait in pairing), *rules]
-        facts = {trait: trait.fact(cell) for trait in chosen}
+        rest = [*(trait.fact(cost.cell) for trait in pairing), *rules]
+        facts = {trait: trait.fact(cost.cell) for trait in chosen}
         unsaid = tuple(fact for fact in rest if fact.name not in names)
-        return Placed(cell, facts, unsaid, is_swept)
+        return Placed(cost, facts, unsaid, is_swept)
 
-    def series(cell: Cell) -> tuple[object, ...]:
-        return cell.family, cell.side, *(trait.fact(cell) for trait in of_sizes)
+    def series(cost: Cost) -> tuple[object, ...]:
+        return tuple(trait.fact(cost.cell) for trait in [*of_inputs, *of_sizes])
 
-    for own in grouped(cells, series).values():
-        at = grouped(own, sizes_of)
+    for own in grouped(costs, series).values():
+        at = grouped(own, lambda cost: sizes_of(cost.cell))
         lone = set(at)
         regimes = find_regimes(frozenset(at), driver) if driver else {}
         for regime, line in regimes.items():
-            on_line = [cell for point in sorted(line) for cell in at[point]]
-            if axis and len({evaluate(axis, cell, cell.median) for cell in on_line}) > 1:
+            on_line = [cost for point in sorted(line) for cost in at[point]]
+            if axis and len({evaluate(axis, cost.cell, cost.queries) for cost in on_line}) > 1:
                 lone -= line
-                yield from (placed(cell, regime, True) for cell in on_line)
+                yield from (placed(cost, regime, True) for cost in side_by_side(on_line))
         for point in sorted(lone):
             held = tuple(fixed(point, size) for size in SIZES if not axis or size != axis.text)
-            yield from (placed(cell, held, False) for cell in at[point])
+            yield from (placed(cost, held, False) for cost in side_by_side(at[point]))

@@ -10,6 +10,7 @@ from oracle_sim.analysis.arrangement import Placed, arrange, common_facts
 from oracle_sim.analysis.shapes import fit_shape
 from oracle_sim.analysis.summary import Cell, grouped
 from oracle_sim.analysis.traits import Facts, Trait, evaluate, facts_order
+from oracle_sim.analysis.views import Cost, View, cells_of
 from oracle_sim.base.formulas import SIZES, Formula
 
 
@@ -28,11 +29,15 @@ class Axis:
 
 @attrs.frozen
 class Spot:
-    """A cell's median on the two axes."""
+    """A cost on the two axes."""
 
-    cell: Cell
+    cost: Cost
     x: float | None
     y: float | None
+
+    @property
+    def cell(self) -> Cell:
+        return self.cost.cell
 
     @property
     def is_drawn(self) -> bool:
@@ -69,11 +74,18 @@ class Panel:
 class Chart:
     x: Axis
     y: Axis
+    view: View
     panels: Sequence[Panel]
     left_out: int
     """The cells that lie on no curve, where others do."""
     is_swept: bool
     """Whether the sizes follow a regime along the x axis, and are not lone points."""
+
+    @property
+    def cells(self) -> list[Cell]:
+        """All that the spots rest on, each once."""
+        cells = cells_of([spot.cost for panel in self.panels for spot in panel.spots])
+        return list({id(cell.records): cell for cell in cells}.values())
 
 
 def make_chart(
@@ -82,10 +94,11 @@ def make_chart(
     y: Formula,
     lines: Sequence[Trait],
     panels: Sequence[Trait] | None,
+    view: View,
     drivers: Sequence[str] = SIZES,
 ) -> Chart:
     """Whatever else differs gets panels of its own, or lines if `panels` are chosen."""
-    placed = arrange(cells, [*lines, *(panels or ())], x, drivers)
+    placed = arrange(cells, [*lines, *(panels or ())], view, x, drivers)
     placed = [each for each in placed if each.is_swept] or placed
     across, up, common = _axis(x, placed), _axis(y, placed), common_facts(placed)
 
@@ -102,8 +115,9 @@ def make_chart(
     made = [panel for panel in made if panel.has_curve] or made
     made.sort(key=lambda panel: facts_order(_side_first(panel.facts)))
     # By their trials, since a cell may have been relabelled or placed twice.
-    kept = {id(spot.cell.records) for panel in made for spot in panel.spots}
-    return Chart(across, up, made, len(cells) - len(kept), any(each.is_swept for each in placed))
+    kept = {id(cell.records) for panel in made for spot in panel.spots for cell in spot.cost.among}
+    is_swept = any(each.is_swept for each in placed)
+    return Chart(across, up, view, made, len(cells) - len(kept), is_swept)
 
 
 def most_varied_size(cells: Sequence[Cell]) -> str:
@@ -115,21 +129,23 @@ def _side_first(facts: Facts) -> Facts:
 
 
 def _axis(formula: Formula, placed: Sequence[Placed]) -> Axis:
-    values = [evaluate(formula, each.cell, each.cell.median) or 0 for each in placed]
+    values = [evaluate(formula, each.cost.cell, each.cost.queries) or 0 for each in placed]
     is_a_logarithm = formula.operator in ("log", "log2", "log10", "lg", "ln")
     return Axis(formula, min(values, default=0) >= 0 and any(values) and not is_a_logarithm)
 
 
 def _line(facts: Facts, placed: Sequence[Placed], x: Axis, y: Axis) -> Line:
-    cells = [each.cell for each in placed]
-    spots = [Spot(cell, x.at(cell, cell.median), y.at(cell, cell.median)) for cell in cells]
+    costs = [each.cost for each in placed]
+    spots = [Spot(c, x.at(c.cell, c.queries), y.at(c.cell, c.queries)) for c in costs]
     spots.sort(key=lambda spot: spot.x or 0)
     fitted = [spot for spot in spots if spot.is_drawn and spot.cell.supported]
     slope = _slope(fitted) if x.is_log and y.is_log else None
-    declared = cells[0].shape if len(fitted) > 1 else ""
-    shape = fit_shape([spot.cell for spot in fitted], declared) if declared else None
-    costs = [shape.at(spot.cell.n, spot.cell.k, spot.cell.K) for spot in spots] if shape else []
-    return Line(facts=facts, spots=spots, slope=slope, shape=str(shape or ""), shape_costs=costs)
+    declared = costs[0].cell.shape if len(fitted) > 1 else ""
+    # A shape is fitted to medians, so the statistic that is drawn takes their place.
+    drawn = [attrs.evolve(spot.cell, median=round(spot.cost.queries or 0)) for spot in fitted]
+    shape = fit_shape(drawn, declared) if declared else None
+    fits = [shape.at(spot.cell.n, spot.cell.k, spot.cell.K) for spot in spots] if shape else []
+    return Line(facts=facts, spots=spots, slope=slope, shape=str(shape or ""), shape_costs=fits)
 
 
 def _slope(spots: Sequence[Spot]) -> float | None:

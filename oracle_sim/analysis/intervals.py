@@ -1,6 +1,8 @@
-"""Exact binomial intervals and tests."""
+"""Exact binomial intervals and tests, and an approximate interval for a mean."""
 
+from collections.abc import Sequence
 from functools import cache
+from statistics import fmean, stdev
 
 from scipy import special
 
@@ -37,3 +39,12 @@ def median_ranks(trials: int) -> tuple[int, int]:
     while high < trials - 1 and chance_of_at_least(high + 1, trials, 0.5) > LEVEL / 2:
         high += 1
     return trials - 1 - high, high
+
+
+def mean_interval(counts: Sequence[int]) -> tuple[float, float]:
+    """Student's 95% interval, cut to the range of the counts. Under six: the whole range."""
+    trials, low, high = len(counts), min(counts), max(counts)
+    if trials < TRIALS_FOR_AN_INTERVAL:
+        return low, high
+    margin = float(special.stdtrit(trials - 1, 1 - LEVEL / 2)) * stdev(counts) / trials**0.5
+    return max(low, fmean(counts) - margin), min(high, fmean(counts) + margin)

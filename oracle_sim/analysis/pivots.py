@@ -1,4 +1,4 @@
-"""Cells by rows and columns, with at most one in each place."""
+"""Costs by rows and columns, with at most one in each place."""
 
 from collections.abc import Mapping, Sequence
 
@@ -7,6 +7,7 @@ import attrs
 from oracle_sim.analysis.arrangement import Placed, arrange, common_facts
 from oracle_sim.analysis.summary import Cell
 from oracle_sim.analysis.traits import Facts, Trait, facts_order
+from oracle_sim.analysis.views import Cost, View
 
 
 @attrs.frozen(kw_only=True)
@@ -16,23 +17,27 @@ class Grid:
     common: Facts
     rows: Sequence[Facts]
     columns: Sequence[Facts]
-    cells: Mapping[tuple[Facts, Facts], Cell]
+    costs: Mapping[tuple[Facts, Facts], Cost]
 
-    def in_row(self, row: Facts) -> list[Cell]:
-        return [self.cells[row, each] for each in self.columns if (row, each) in self.cells]
+    def in_row(self, row: Facts) -> list[Cost]:
+        return [self.costs[row, each] for each in self.columns if (row, each) in self.costs]
 
-    def in_column(self, column: Facts) -> list[Cell]:
-        return [self.cells[each, column] for each in self.rows if (each, column) in self.cells]
+    def in_column(self, column: Facts) -> list[Cost]:
+        return [self.costs[each, column] for each in self.rows if (each, column) in self.costs]
 
 
-def make_grid(cells: Sequence[Cell], rows: Sequence[Trait], columns: Sequence[Trait]) -> Grid:
+def make_grid(
+    cells: Sequence[Cell], rows: Sequence[Trait], columns: Sequence[Trait], view: View
+) -> Grid:
     """Along a size that was chosen, the others are told by their rule, such as K/k = 64."""
     chosen = [*columns, *rows]
     axis = next((trait.formula for trait in chosen if trait.formula), None)
-    placed = arrange(cells, chosen, axis)
+    placed = arrange(cells, chosen, view, axis)
     grid = _grid(placed, rows, columns)
     # Two cells of a regime can agree in the chosen size, as k = n^0.1 does once it is rounded.
-    return grid if len(grid.cells) == len(placed) else _grid(arrange(cells, chosen), rows, columns)
+    if len(grid.costs) < len(placed):
+        return _grid(arrange(cells, chosen, view), rows, columns)
+    return grid
 
 
 def _grid(placed: Sequence[Placed], rows: Sequence[Trait], columns: Sequence[Trait]) -> Grid:
@@ -44,10 +49,10 @@ def _grid(placed: Sequence[Placed], rows: Sequence[Trait], columns: Sequence[Tra
         rest.sort(key=lambda fact: {"side": 1, "family": 2, "algorithm": 3}.get(fact.name, 0))
         return *rest, *each.of(rows)
 
-    cells = {(row_of(each), each.of(columns)): each.cell for each in placed}
+    costs = {(row_of(each), each.of(columns)): each.cost for each in placed}
     return Grid(
         common=common,
-        rows=sorted({row for row, _ in cells}, key=facts_order),
-        columns=sorted({column for _, column in cells}, key=facts_order),
-        cells=cells,
+        rows=sorted({row for row, _ in costs}, key=facts_order),
+        columns=sorted({column for _, column in costs}, key=facts_order),
+        costs=costs,
     )

@@ -44,8 +44,9 @@ class Variant:
 class Cell:
     """The trials of one algorithm on one family, side and size, under the same limits.
 
-    A trial that failed counts as an error and ranks as dearer than any that finished, so a
-    quantile that falls on one is None. Quantiles are counts that occurred: between two, the higher.
+    A trial that failed counts as an error and ranks as more costly than any that finished. So a
+    quantile that falls on one is None, and so are the mean and the maximum of its cell. Quantiles
+    are counts that occurred: between two, the higher.
     """
 
     algorithm: Variant
@@ -102,6 +103,22 @@ class Cell:
     @property
     def failed(self) -> int:
         return sum(self.failures.values())
+
+    @property
+    def counts(self) -> list[int]:
+        """The queries of each trial that gave a verdict."""
+        finished = (record.queries for record in self.records if record.status == Status.OK)
+        return [count for count in finished if count is not None]
+
+    @property
+    def mean(self) -> float | None:
+        counts = self.counts
+        return sum(counts) / self.trials if len(counts) == self.trials else None
+
+    @property
+    def max(self) -> int | None:
+        counts = self.counts
+        return max(counts) if len(counts) == self.trials else None
 
     @property
     def errors(self) -> int:

@@ -1,190 +1,171 @@
-"""What the records show, in a few sentences."""
+"""What the records show, in at most three sentences."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from itertools import combinations
+from itertools import groupby
 
 from oracle_sim.analysis.breaches import Offence
-from oracle_sim.analysis.crossovers import MOST_RIVALS, crossings, lie_apart
 from oracle_sim.analysis.highlights import Highlights
-from oracle_sim.analysis.summary import Cell, grouped
-from oracle_sim.analysis.sweeps import Sweep, describe_sizes
-from oracle_sim.base.printing import counted, format_percent, format_ratio
+from oracle_sim.analysis.summary import Cell, Variant, grouped
+from oracle_sim.analysis.sweeps import describe_sizes
+from oracle_sim.analysis.views import Cost, cells_of
+from oracle_sim.base.printing import counted, format_ratio
 from oracle_sim.base.sizes import format_size
+from oracle_sim.reporting.marks import listed
 
-_MOST_PAIRS = 10
-"""Every pair of five algorithms. Beyond that, a sentence is no way to say it."""
-_NOISE = "may be noise"
+_FEWEST_TRIALS = 3
+"""Of two equal algorithms, one reads less in all of three trials each only one time in twenty."""
+_MOST_NAMES = 5
 _CHARGES = {
-    Offence.BROKEN: "the error bound is broken by {}",
-    Offence.UNDECLARED: "no error bound is declared by {}, wrong over a third of the time",
-    Offence.SUSPECTED: "more errors than declared, short of a refutation, are made by {}",
+    Offence.BROKEN: "{} broke the declared error bound",
+    Offence.UNDECLARED: "{} erred over a third of the time on some inputs",
+    Offence.SUSPECTED: "{} erred more often than declared, in too few trials to be sure",
 }
 
-_Curve = dict[int, Cell]
+_Curves = Mapping[Variant, Mapping[int, Cost]]
 
 
 def state_findings(highlights: Highlights) -> list[str]:
-    """Up to five sentences, each as its clauses joined. One without evidence is left out."""
-    sentences = [[*_cheapest(highlights), *_largest_share(highlights.shared)]]
-    if sweep := highlights.sweep:
-        # A median of 0 has no ratio to any other.
-        usable = [
-            {k: cell for k, cell in curve.items() if highlights.is_ranked(cell) and cell.median}
-            for curve in sweep.curves().values()
-        ]
-        sentences += [list(_trend(sweep, usable)), *_rivalries(sweep, usable)]
-    sentences.append(list(_errors(highlights)))
-    return ["; ".join(clauses) + "." for clauses in sentences if clauses]
+    """Who reads least, how the cost grows with k, and what went wrong, as far as records tell."""
+    curves = highlights.curves()
+    ranked = {
+        algorithm: {k: cost for k, cost in curve.items() if highlights.is_ranked(cost)}
+        for algorithm, curve in curves.items()
+    }
+    costs = [cost for curve in curves.values() for cost in curve.values()]
+    ks = sorted({cost.cell.k for cost in costs})
+    scope = _scope(cells_of(costs), highlights.view.statistic)
+    return [*_least(ranked, ks, scope), *_growth(ranked, scope), _errors(highlights)]
 
 
-def _cheapest(highlights: Highlights) -> Iterator[str]:
-    families = highlights.by_family(highlights.side)
-    shown = [cell for row in families.values() for cell in row.values()]
-    leaders = {}
-    for family, row in families.items():
-        if ranked := [cell for cell in row.values() if highlights.is_ranked(cell)]:
-            leaders[family.label] = _leader(ranked, highlights.shared)
-    opening = f"On {highlights.side} pairs at {describe_sizes(shown[0], 'nk')}"
-    if not leaders:
-        yield f"{opening}, no algorithm can be ranked"
+def _scope(cells: Sequence[Cell], statistic: str) -> str:
+    """One input must not pass for a worst case."""
+    if len({(cell.family, cell.side) for cell in cells}) == 1:
+        scope = f"on {cells[0].side} pairs of {cells[0].family.label}"
+    else:
+        scope = "on the most costly input tried"
+    return scope if statistic == "mean" else f"{scope}, by the {statistic}"
+
+
+def _least(curves: _Curves, ks: Sequence[int], scope: str) -> Iterator[str]:
+    rivals = {k: [curve[k] for curve in curves.values() if k in curve] for k in ks}
+    # The only algorithm at some k has beaten nobody.
+    contests = {k: sorted(own, key=_queries) for k, own in rivals.items() if len(own) > 1}
+    if not contests:
         return
-    if not all(map(highlights.is_ranked, shown)):
-        opening += ", of those ranked"
-    wins = [
-        f"{leader} on {'every family' if len(own) == len(families) > 1 else _listed(own)}"
-        for leader, own in grouped(leaders, leaders.__getitem__).items()
+    first = next(iter(contests.values()))[0].cell
+
+    def at(chosen: Sequence[int]) -> str:
+        if len(ks) == 1:
+            return describe_sizes(first)
+        return "every k" if len(chosen) == len(ks) else _spans(chosen, ks)
+
+    wins = grouped(contests, lambda k: _leaders(contests[k]))
+    (names, own), *others = wins.items()
+    clauses = [f"{names} read the least at {at(own)}"]
+    clauses += [f"{names} at {at(own)}" for names, own in others]
+    sentence = f"{scope[0].upper()}{scope[1:]}, {_joined(clauses)}"
+    if unclear := [k for k, own in contests.items() if not _is_clear(own)]:
+        where = "" if len(unclear) == len(contests) else f" at {at(unclear)}"
+        sentence += f", though the lead{where} may be chance"
+    absent = grouped(curves, lambda each: tuple(k for k in contests if k not in curves[each]))
+    gaps = [
+        _few([each.label for each in own]) + (f" at {at(gap)}" if len(gap) < len(contests) else "")
+        for gap, own in absent.items()
+        if gap
     ]
-    yield f"{opening}, the least is read by {', by '.join(wins)}"
+    yield sentence + (f" (not compared: {'; '.join(gaps)})." if gaps else ".")
 
 
-def _leader(rivals: Sequence[Cell], shared: Sequence[Cell]) -> str:
-    first, *others = sorted(rivals, key=lambda cell: cell.median or 0)
-    if tied := [cell for cell in others if cell.median == first.median]:
-        return _listed(cell.algorithm.label for cell in [first, *tied]) + " equally"
-    errors = sum(cell.errors for cell in shared if cell.algorithm == first.algorithm)
-    doubts = {
-        "unopposed": not others,
-        _NOISE: not all(lie_apart(first, other) for other in others),
-        f"with {counted(errors, 'error')}": errors > 0,
+def _leaders(ordered: Sequence[Cost]) -> str:
+    tied = [cost.cell.algorithm.label for cost in ordered if cost.queries == ordered[0].queries]
+    return tied[0] if len(tied) == 1 else f"{_few(tied)} equally"
+
+
+def _is_clear(ordered: Sequence[Cost]) -> bool:
+    """Whether the cheapest has its interval below those of all that read more."""
+    first = ordered[0]
+
+    def lies_above(other: Cost) -> bool:
+        top, bottom = first.interval[1], other.interval[0]
+        enough = min(first.cell.trials, other.cell.trials) >= _FEWEST_TRIALS
+        return enough and top is not None and bottom is not None and top < bottom
+
+    return all(lies_above(other) for other in ordered if other.queries != first.queries)
+
+
+def _growth(curves: _Curves, scope: str) -> Iterator[str]:
+    """Over the widest range of k that any one algorithm covers. A cost of 0 has no ratio."""
+    usable = [{k: c for k, c in curve.items() if c.queries} for curve in curves.values()]
+    if len(longest := max(usable, key=len)) < 2:
+        return
+    low, high = min(longest), max(longest)
+    factors = {
+        curve[low].cell.algorithm.label: (_queries(curve[high]) * curve[high].cell.K)
+        / (_queries(curve[low]) * curve[low].cell.K)
+        for curve in usable
+        if low in curve and high in curve
     }
-    return first.algorithm.label + _remarks(doubts)
+    names = sorted(factors, key=factors.__getitem__)
+    if len(names) > _MOST_NAMES:
+        names = [names[0], names[-1]]
+    changes = _joined(
+        f"{verb} {listed(f'{_fold(factors[name])} for {name}'.lstrip() for name in own)}"
+        for verb, own in grouped(names, lambda name: _direction(factors[name])).items()
+    )
+    if between := len(factors) - len(names):
+        changes += f", with {between} others in between"
+    span = f"From k = {format_size(low)} to k = {format_size(high)}"
+    yield f"{span}, {scope}, the cost in units of n/K {changes}."
 
 
-def _largest_share(shared: Sequence[Cell]) -> Iterator[str]:
-    if known := [cell for cell in shared if cell.share_read is not None]:
-        most = max(known, key=lambda cell: cell.share_read or 0)
-        yield (
-            f"the largest {'median' if len(known) == len(shared) else 'known median'} share read "
-            f"is {format_percent(most.share_read)}, "
-            f"by {most.algorithm.label} ({most.family.label}, {most.side})"
-        )
+def _direction(factor: float) -> str:
+    return "stayed level" if not _fold(factor) else "grew" if factor > 1 else "fell"
 
 
-def _trend(sweep: Sweep, curves: Sequence[_Curve]) -> Iterator[str]:
-    first, last = (end(sweep.cells, key=lambda cell: cell.k) for end in (min, max))
-    falls = {
-        curve[first.k].algorithm.label: _ratio(curve[first.k], curve[last.k])
-        for curve in curves
-        if first.k in curve and last.k in curve
-    }
-    steepest_first = sorted(falls, key=falls.__getitem__, reverse=True)
-    changes = []
-    for verb, labels in grouped(steepest_first, lambda label: _direction(falls[label])).items():
-        amounts = (f"{_fold(falls[label])} for {label}".lstrip() for label in labels)
-        changes.append(f"{verb} {_listed(amounts)}")
-    if changes:
-        span = f"From k = {format_size(first.k)} to {format_size(last.k)}"
-        yield f"{span} the queries {', and '.join(changes)}"
-        if first.K < last.K:
-            yield f"n/K falls {format_ratio(last.K / first.K)}-fold"
+def _fold(factor: float) -> str:
+    fold = format_ratio(float(f"{max(factor, 1 / factor):.2g}"))
+    return "" if fold == "1" else f"{fold}-fold"
 
 
-def _direction(fall: float) -> str:
-    return "stay level" if not _fold(fall) else "fall" if fall > 1 else "rise"
-
-
-def _fold(fall: float) -> str:
-    factor = format_ratio(max(fall, 1 / fall))
-    return "" if factor == "1" else f"{factor}-fold"
-
-
-def _rivalries(sweep: Sweep, curves: Sequence[_Curve]) -> list[list[str]]:
-    """The clauses on the pairs that change order, and those on the pairs that do not."""
-    pairs = [
-        (first, second)
-        for first, second in combinations(curves[:MOST_RIVALS], 2)
-        if len(first.keys() & second.keys()) > 1
-    ]
-    values = len({cell.k for cell in sweep.cells})
-    changes, gaps = [], []
-    for first, second in pairs[:_MOST_PAIRS]:
-        both = [
-            sorted((first[k], second[k]), key=lambda cell: cell.median or 0)
-            for k in first
-            if k in second
-        ]
-        cheaper, dearer = min(both, key=lambda two: _ratio(two[1], two[0]))
-        low, high, nearest = cheaper.algorithm.label, dearer.algorithm.label, format_size(dearer.k)
-        partial = {f"compared at {len(both)} of {values} k": len(both) < values}
-        if found := list(crossings(sweep, first, second)):
-            last = found[-1]
-            doubts = {_NOISE: not last.clear, f"last of {len(found)} crossings": len(found) > 1}
-            changes.append(
-                f"{last.winner} overtakes {last.loser} between k = {format_size(last.before)} "
-                f"and {format_size(last.after)}{_remarks(doubts | partial)}"
-            )
-        elif cheaper.median == dearer.median:
-            changes.append(f"{low} and {high} tie at k = {nearest}{_remarks(partial)}")
-        elif len({two[0].algorithm for two in both}) > 1:
-            doubts = {_NOISE: True}
-            changes.append(f"{low} and {high} swap and swap back{_remarks(doubts | partial)}")
-        else:
-            distance = f"{format_ratio(_ratio(dearer, cheaper))}x at k={nearest}"
-            doubts = {distance: True, _NOISE: not lie_apart(cheaper, dearer)}
-            gaps.append((high, low + _remarks(doubts | partial)))
-    stays = [
-        f"{high} stays above {_listed(low for _, low in own)}"
-        for high, own in grouped(gaps, lambda gap: gap[0]).items()
-    ]
-    if len(pairs) > _MOST_PAIRS:
-        (stays or changes).append("further pairs are left to `oracle-sim verify`")
-    return [
-        _opened("In the sweep, ", changes),
-        _opened("No crossing in this range, with the nearest approach: ", stays),
-    ]
-
-
-def _errors(highlights: Highlights) -> Iterator[str]:
+def _errors(highlights: Highlights) -> str:
     cells = highlights.cells
     trials = counted(sum(cell.trials for cell in cells), "trial")
-    yield f"Wrong answers in all {trials}: {_tally(cells, lambda cell: cell.wrong)}"
+    clauses = [f"Of {trials}, {_tally(cells, lambda cell: cell.wrong, 'a wrong answer')}"]
     if any(cell.failed for cell in cells):
-        yield f"trials with no verdict: {_tally(cells, lambda cell: cell.failed)}"
+        clauses[0] += f" and {_tally(cells, lambda cell: cell.failed, 'no verdict')}"
     own = grouped(cells, lambda cell: cell.algorithm.label)
     gravest = {name: found[0] for name in own if (found := highlights.breaches.among(own[name]))}
     for offence, names in grouped(gravest, gravest.__getitem__).items():
-        yield _CHARGES[offence].format(_listed(names))
+        clauses.append(_CHARGES[offence].format(listed(names)))
+    return "; ".join(clauses) + "."
 
 
-def _tally(cells: Sequence[Cell], count: Callable[[Cell], int]) -> str:
+def _tally(cells: Sequence[Cell], count: Callable[[Cell], int], outcome: str) -> str:
     culprits = grouped(filter(count, cells), lambda cell: cell.algorithm.label)
     shares = ", ".join(f"{sum(map(count, own))} by {label}" for label, own in culprits.items())
-    return f"{sum(map(count, cells))} ({shares})" if len(culprits) > 1 else shares or "none"
+    return (
+        f"{sum(map(count, cells))} gave {outcome} ({shares})" if shares else f"none gave {outcome}"
+    )
 
 
-def _ratio(above: Cell, below: Cell) -> float:
-    return (above.median or 0) / (below.median or 1)
+def _spans(chosen: Sequence[int], ks: Sequence[int]) -> str:
+    """Such as "k = 2 to 32 and 512", where neighbours in `ks` make a range."""
+    runs = [list(run) for is_chosen, run in groupby(ks, chosen.__contains__) if is_chosen]
+    ends = (dict.fromkeys([run[0], run[-1]]) for run in runs)
+    return f"k = {listed(' to '.join(map(format_size, each)) for each in ends)}"
 
 
-def _remarks(applies: Mapping[str, bool]) -> str:
-    remarks = ", ".join(remark for remark in applies if applies[remark])
-    return f" ({remarks})" if remarks else ""
+def _joined(clauses: Iterable[str]) -> str:
+    """With a comma before the last, since a clause may hold a list of its own."""
+    *others, last = clauses
+    return ", ".join([*others, f"and {last}"]) if others else last
 
 
-def _opened(opening: str, clauses: Sequence[str]) -> list[str]:
-    return [opening + clauses[0], *clauses[1:]] if clauses else []
+def _few(names: Sequence[str]) -> str:
+    if len(names) <= _MOST_NAMES:
+        return listed(names)
+    return listed([*names[: _MOST_NAMES - 1], f"{len(names) - _MOST_NAMES + 1} others"])
 
 
-def _listed(items: Iterable[str]) -> str:
-    *others, last = items
-    return f"{', '.join(others)} and {last}" if others else last
+def _queries(cost: Cost) -> float:
+    return cost.queries or 0

@@ -1,77 +1,104 @@
-"""A run on one screen: algorithms by families, a sweep in k, and the findings."""
+"""A run on one screen: algorithms by families, the worst case as k grows, and the findings."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
 from oracle_sim.analysis.breaches import Breaches
-from oracle_sim.analysis.fit import fit_exponents
 from oracle_sim.analysis.highlights import Highlights, choose_highlights
 from oracle_sim.analysis.summary import Cell, grouped, summarise
-from oracle_sim.analysis.sweeps import Sweep, describe_sizes
+from oracle_sim.analysis.sweeps import describe_sizes
+from oracle_sim.analysis.views import Cost, View, cells_of, side_by_side
 from oracle_sim.base.gap import Verdict
-from oracle_sim.base.printing import MISSING, format_percent, format_ratio
+from oracle_sim.base.printing import MISSING, format_percent
 from oracle_sim.base.sizes import format_size
 from oracle_sim.harness.trials.record import Record
 from oracle_sim.reporting import marks
 from oracle_sim.reporting.findings import state_findings
+from oracle_sim.reporting.inputs import USUAL_COST, parse_quantity
 from oracle_sim.reporting.layout import PROSE_WIDTH, Table, wrap
+from oracle_sim.reporting.pivoting import WORST_INPUT, format_cost, worst_entries
 from oracle_sim.reporting.table import count_wrong, parameter_notes
 
-_ORIGINS = {
-    "pruned-lean": "pruned-lean is this project's variant of pruned",
-    "anchored": "anchored is this project's own",
+_OUR_OWN = {
+    "anchored": "anchored",
+    "landmarks": "landmarks",
+    "pruned-lean": "pruned-lean (a variant of pruned)",
 }
 """Records carry no citation, and these must not pass for a paper's."""
 
 
 def format_overview(records: Iterable[Record]) -> str:
-    """The most widely run sizes, the longest sweep in k and the findings, for a terminal."""
+    """The most widely run sizes, the worst case as k grows and the findings, for a terminal."""
     cells = summarise(records)
     if not cells:
         return "No trials on either side of the gap."
     highlights = choose_highlights(cells)
     tables = [_family_table(highlights)]
     if highlights.sweep:
-        tables.append(_sweep_table(highlights, highlights.sweep))
+        tables.append(_worst_case_table(highlights))
     tables[-1] += "".join(f"\n{wrap(note)}" for note in _notes(highlights))
     return "\n\n".join([*tables, "\n".join(map(wrap, state_findings(highlights)))])
 
 
 def _family_table(highlights: Highlights) -> str:
-    breaches = highlights.breaches
+    breaches, side = highlights.breaches, highlights.side
     algorithms = grouped(highlights.shared, lambda cell: cell.algorithm)
     columns = [
         (family.label, [_cost_and_share(row.get(algorithm), breaches) for algorithm in algorithms])
-        for family, row in highlights.by_family(highlights.side).items()
+        for family, row in highlights.by_family().items()
     ]
     grid = _grid(highlights, highlights.shared, columns)
-    if highlights.side == Verdict.CLOSE and (far := highlights.by_family(Verdict.FAR).values()):
-        worst = [_dearest([row[each] for row in far if each in row]) for each in algorithms]
-        columns.append(("far, dearest", [_cost_and_share(cell, breaches) for cell in worst]))
+    far = [cell for cell in highlights.shared if cell.side == Verdict.FAR]
+    if far and side == Verdict.CLOSE:
+        costs = side_by_side(View("median", is_worst=True).costs(far))
+        worst = {cost.cell.algorithm: cost for cost in costs}
+        entries = [_cost_and_share(worst.get(each), breaches) for each in algorithms]
+        columns.append(("far (worst family)", entries))
         wider = _grid(highlights, highlights.shared, columns)
         if max(map(len, wider.splitlines())) <= PROSE_WIDTH:
             grid = wider
+            if any(cost.is_partial for cost in costs):
+                grid += f"\n{marks.PARTIAL_NOTE}"
     heading = (
-        f"Median queries over n/k (and share of the input read): {highlights.side} pairs, "
+        f"Median queries over n/k (and share of the input read): {side} pairs, "
         f"{describe_sizes(highlights.shared[0])}"
     )
     return f"{wrap(heading)}\n{grid}"
 
 
-def _sweep_table(highlights: Highlights, sweep: Sweep) -> str:
-    curves, breaches = sweep.curves().values(), highlights.breaches
-    columns = [
-        (f"k={format_size(k)}", [_cost_in_n_over_K(curve.get(k), breaches) for curve in curves])
-        for k in sorted({cell.k for cell in sweep.cells})
+def _worst_case_table(highlights: Highlights) -> str:
+    ks = sorted({cost.cell.k for cost in highlights.sweep})
+    curves = highlights.curves().values()
+    inputs, unit = (
+        marks.WorstInputs(list(each.values()) for each in curves),
+        parse_quantity(USUAL_COST, ""),
+    )
+    rows = [
+        worst_entries([curve.get(k) for k in ks], unit, highlights.breaches, inputs)
+        for curve in curves
     ]
-    columns.append(("exponent (95% CI)", [_exponent(curve.values()) for curve in curves]))
+    titles = [*(f"k={format_size(k)}" for k in ks), WORST_INPUT]
+    columns = list(zip(titles, zip(*rows, strict=True), strict=True))
+    cells = cells_of([cost for curve in curves for cost in curve.values()])
+    trials = " to ".join(map(str, sorted({end(c.trials for c in cells) for end in (min, max)})))
     heading = [
-        f"Median queries over n/K as k grows: {sweep.family.label}, {sweep.side} pairs, "
-        f"{sweep.setting}",
-        "A flat row is n/K, and one that grows as k is nk/K. "
-        "The exponent is of the queries themselves, in k.",
+        f"The worst case as k grows: mean queries over n/K, {highlights.setting}, "
+        f"{trials} {'trial' if trials == '1' else 'trials'} on each input",
+        "The unit is now n/K, since no tester can do with much less on its worst input. "
+        "A level row costs a constant times n/K, and a row that grows like k costs nk/K.",
     ]
-    cells = [cell for each in sweep.curves() for cell in sweep.cells if cell.algorithm == each]
-    return "\n".join([*map(wrap, heading), _grid(highlights, cells, columns)])
+    notes = list(inputs.notes())
+    # In units of n/K, nobody would see that a cost has passed the length of the input.
+    wasteful = [
+        cost.cell.algorithm.label
+        for cost in highlights.sweep
+        if (cost.queries or 0) > cost.cell.input_length
+    ]
+    if wasteful:
+        names = marks.listed(sorted(set(wasteful)))
+        notes.append(f"At some k, {names} made more queries than the two strings have characters.")
+    return "\n".join(
+        [*map(wrap, heading), _grid(highlights, cells, columns), wrap(" ".join(notes))]
+    )
 
 
 def _grid(
@@ -85,10 +112,8 @@ def _grid(
         ("wrong", [count_wrong(own) for own in rows]),
         strict=True,
     )
-    table = Table(
-        columns=titles, words=frozenset({"algorithm"}), rows=list(zip(*entries, strict=True))
-    )
-    return table.as_text()
+    words = frozenset({"algorithm", WORST_INPUT})
+    return Table(columns=titles, words=words, rows=list(zip(*entries, strict=True))).as_text()
 
 
 def _name(highlights: Highlights, cells: Sequence[Cell]) -> str:
@@ -101,37 +126,15 @@ def _bearing_on(highlights: Highlights, shown: Sequence[Cell]) -> list[Cell]:
     return [*shown, *(cell for cell in highlights.cells if cell.algorithm in refuted)]
 
 
-def _dearest(cells: Sequence[Cell]) -> Cell | None:
-    return max(cells, key=lambda cell: (cell.median is None, cell.median or 0), default=None)
-
-
-def _cost_and_share(cell: Cell | None, breaches: Breaches) -> str:
-    if cell is None:
+def _cost_and_share(cost: Cost | None, breaches: Breaches) -> str:
+    if cost is None:
         return MISSING
-    cost = f"{format_ratio(cell.per_n_over_k)} ({format_percent(cell.share_read)})"
-    return _entry(cell, cost, breaches)
-
-
-def _cost_in_n_over_K(cell: Cell | None, breaches: Breaches) -> str:
-    return MISSING if cell is None else _entry(cell, format_ratio(cell.per_n_over_K), breaches)
-
-
-def _entry(cell: Cell, cost: str, breaches: Breaches) -> str:
-    return "failed" if cell.median is None else cost + marks.cost_mark([cell], breaches)
-
-
-def _exponent(cells: Iterable[Cell]) -> str:
-    exponent = fit_exponents([cell for cell in cells if cell.supported]).get("k")
-    if exponent is None:
-        return MISSING
-    if exponent.interval is None:
-        return f"{exponent.value:z.2f}"
-    low, high = exponent.interval
-    return f"{exponent.value:z.2f} ({low:z.2f} to {high:z.2f})"
+    text = format_cost(cost, parse_quantity("q/(n/k)", ""), breaches)
+    return text if cost.queries is None else f"{text} ({format_percent(cost.cell.share_read)})"
 
 
 def _notes(highlights: Highlights) -> Iterator[str]:
-    shown = [*highlights.shared, *(highlights.sweep.cells if highlights.sweep else ())]
+    shown = [*highlights.shared, *cells_of(highlights.sweep)]
     offences = highlights.breaches.among(_bearing_on(highlights, shown))
     charges = ", or ".join(marks.OFFENCES[each] for each in offences)
     legend = {
@@ -144,5 +147,5 @@ def _notes(highlights: Highlights) -> Iterator[str]:
     if notes:
         yield " ".join(notes)
     names = {cell.algorithm.name for cell in shown}
-    if origins := [origin for name, origin in _ORIGINS.items() if name in names]:
-        yield f"Not from a paper: {'; '.join(origins)}."
+    if own := [text for name, text in _OUR_OWN.items() if name in names]:
+        yield f"This project's own, and not from a paper: {marks.listed(own)}."

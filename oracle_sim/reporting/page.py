@@ -23,7 +23,7 @@ class Page:
     summary: str
     failed_claims: Sequence[Claim]
     findings: Sequence[str]
-    pivot: Table | None
+    tables: Mapping[str, Table]
     pictures: Sequence[Picture]
     details: Mapping[str, Table]
     results: Table
@@ -37,8 +37,8 @@ class Page:
         for title, items in {"Failed claims": failures, "Findings": self.findings}.items():
             if items:
                 parts += [f"## {title}", "\n".join(f"- {escape_markdown(each)}" for each in items)]
-        if self.pivot:
-            parts += ["## Costs", self.pivot.as_markdown()]
+        for title, table in self.tables.items():
+            parts += [f"## {title}", table.as_markdown()]
         for picture in self.pictures:
             stem, title = f"figures/{picture.name}", escape_markdown(picture.title)
             parts += [

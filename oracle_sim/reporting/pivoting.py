@@ -7,9 +7,11 @@ from typing import Any
 import attrs
 
 from oracle_sim.analysis.breaches import Breaches
+from oracle_sim.analysis.charts import most_varied_size
 from oracle_sim.analysis.pivots import Grid, make_grid
 from oracle_sim.analysis.summary import Cell
 from oracle_sim.analysis.traits import LIMITS, Choice, Fact, Facts, describe, evaluate, parse_traits
+from oracle_sim.analysis.views import Cost, View, cells_of
 from oracle_sim.base.errors import InputError
 from oracle_sim.base.formulas import Formula
 from oracle_sim.base.printing import MISSING, format_ratio
@@ -28,6 +30,7 @@ from oracle_sim.reporting.layout import Table
 from oracle_sim.reporting.table import count_wrong, parameter_notes
 
 _NARROWEST = 100
+WORST_INPUT = "most costly input"
 
 
 def pivot(
@@ -37,14 +40,21 @@ def pivot(
     rows: Choice | None = None,
     columns: Choice | None = None,
     where: Where = None,
+    statistic: str | None = None,
+    worst: bool = False,
 ) -> "Pivot":
-    """Tabulate `value`, a formula in n, k, K and the median queries q.
+    """Tabulate `value`, a formula in n, k, K and the queries q.
 
     `rows` and `columns` name what goes down and across: "algorithm" and "family" unless chosen
     otherwise, "side", or a formula such as "K/k". Whatever else differs gets rows of its own, so
     an entry is always one cell. `where` keeps some cells, as in `{"side": "close"}`.
+
+    `statistic` makes q the "mean", "median", "p90" or "max" of a cell's trials. `worst` shows each
+    algorithm on its most costly family and side, and names them; the size with most values then
+    goes across. q is by default the median, or with `worst` the mean.
     """
-    return pivot_cells(*judged_cells(records, where), value, rows, columns)
+    view = View.choose(statistic, worst=worst)
+    return pivot_cells(*judged_cells(records, where), value, rows, columns, view)
 
 
 def pivot_cells(
@@ -53,16 +63,41 @@ def pivot_cells(
     value: str,
     rows: Choice | None,
     columns: Choice | None,
+    view: View,
 ) -> "Pivot":
     formula = parse_quantity(value, "the value")
     down, across = parse_traits(rows or (), "rows"), parse_traits(columns or (), "columns")
     require_distinct(down, across, "rows and columns")
     if columns is None:
-        across = tuple(each for each in parse_traits("family", "") if each not in down)
+        usual = most_varied_size(cells) if view.is_worst else "family"
+        across = tuple(each for each in parse_traits(usual, "") if each not in down)
     if rows is None:
         down = tuple(each for each in parse_traits("algorithm", "") if each not in across)
-    grid = make_grid(cells, down, across)
-    return Pivot(grid, formula, breaches, len(down), tuple(limit_notes(cells, [*down, *across])))
+    grid, remarks = make_grid(cells, down, across, view), limit_notes(cells, [*down, *across])
+    return Pivot(grid, formula, view, breaches, len(down), tuple(remarks))
+
+
+def format_cost(cost: Cost, value: Formula, breaches: Breaches) -> str:
+    """An entry of a table, with all that weakens it."""
+    if cost.queries is None:
+        return "failed"
+    number = evaluate(value, cost.cell, cost.queries)
+    sign = "-" if number and number < 0 else ""
+    partial = marks.PARTIAL if cost.is_partial else ""
+    text = sign + format_ratio(number and abs(number))
+    return text + partial + marks.cost_mark(cost.among, breaches)
+
+
+def worst_entries(
+    row: Sequence[Cost | None], value: Formula, breaches: Breaches, inputs: marks.WorstInputs
+) -> list[str]:
+    """A row of worst cases, and after them the input that causes them."""
+    known = [cost for cost in row if cost]
+    entries = [
+        f"{inputs.letter(cost, known)} {format_cost(cost, value, breaches)}" if cost else "not run"
+        for cost in row
+    ]
+    return [*map(str.lstrip, entries), inputs.usual(known)]
 
 
 @attrs.frozen(repr=False)
@@ -71,6 +106,7 @@ class Pivot:
 
     _grid: Grid
     _value: Formula
+    _view: View
     _breaches: Breaches
     _chosen_rows: int
     _remarks: Sequence[str]
@@ -97,21 +133,25 @@ class Pivot:
         except ImportError:
             raise InputError("a data frame needs pandas: pip install pandas") from None
 
-        def index(keys: Sequence[Facts], cells: Sequence[Sequence[Cell]]) -> Any:
+        def index(keys: Sequence[Facts], costs: Sequence[Sequence[Cost]]) -> Any:
             names = _names(keys)
             if not names:
                 return [self._value.text]
-            labels = [self._labels(*each, names) for each in zip(keys, cells, strict=True)]
+            labels = [self._labels(*each, names) for each in zip(keys, costs, strict=True)]
             levels = pandas.MultiIndex.from_tuples(labels, names=names)
             return levels if len(names) > 1 else levels.get_level_values(0)
 
         grid = self._grid
         frame = pandas.DataFrame(
-            [[self._number(grid.cells.get((r, c))) for c in grid.columns] for r in grid.rows],
+            [[self._number(grid.costs.get((r, c))) for c in grid.columns] for r in grid.rows],
             index=index(grid.rows, list(map(grid.in_row, grid.rows))),
             columns=index(grid.columns, list(map(grid.in_column, grid.columns))),
         )
         frame.attrs = {"heading": self._heading(), "notes": list(self._notes())}
+        if self._view.is_worst:
+            frame.attrs["inputs"] = [
+                [self._input(grid.costs.get((r, c))) for c in grid.columns] for r in grid.rows
+            ]
         return frame
 
     def table(self) -> Table:
@@ -123,18 +163,27 @@ class Pivot:
             )
             for column in grid.columns
         ]
-        rows = []
+        rows, inputs = [], self._inputs()
         for row in grid.rows:
             own = grid.in_row(row)
             keys = {fact.name: self._text(fact, own, fact.brief) for fact in row}
-            entries = [self._entry(grid.cells.get((row, column))) for column in grid.columns]
-            rows.append([*(keys.get(name, "") for name in names), *entries, count_wrong(own)])
+            costs = [grid.costs.get((row, column)) for column in grid.columns]
+            if inputs:
+                entries = worst_entries(costs, self._value, self._breaches, inputs)
+            else:
+                entries = [
+                    format_cost(cost, self._value, self._breaches) if cost else MISSING
+                    for cost in costs
+                ]
+            wrong = count_wrong(cells_of(own))
+            rows.append([*(keys.get(name, "") for name in names), *entries, wrong])
+        named = [WORST_INPUT] if inputs else []
         # On paper, what was not chosen reads better as a subheading than as columns.
         kept = max(self._chosen_rows, 1)
         return Table(
             heading=self._heading(),
-            columns=[*names, *(title or self._value.text for title in titles), "wrong"],
-            words=frozenset(names),
+            columns=[*names, *(title or self._value.text for title in titles), *named, "wrong"],
+            words=frozenset([*names, *named]),
             rows=rows,
             notes=list(self._notes()),
             keys=len(names),
@@ -142,45 +191,54 @@ class Pivot:
             section_columns=max(len(names) - kept, 0),
         )
 
-    def _labels(self, facts: Facts, cells: Sequence[Cell], names: Sequence[str]) -> tuple[Any, ...]:
+    def _labels(self, facts: Facts, costs: Sequence[Cost], names: Sequence[str]) -> tuple[Any, ...]:
         def label(fact: Fact) -> Any:
             if fact.name == "algorithm":
-                return fact.brief + marks.cost_mark(cells, self._breaches)
+                partial = marks.PARTIAL if any(cost.is_partial for cost in costs) else ""
+                return fact.brief + partial + marks.cost_mark(cells_of(costs), self._breaches)
             is_number = fact.name not in LIMITS and isinstance(fact.rank, int | float)
             return fact.rank if is_number and 0 <= fact.rank < inf else fact.brief
 
         labels = {fact.name: label(fact) for fact in facts}
         return tuple(labels.get(name, "") for name in names)
 
-    def _text(self, fact: Fact, cells: Sequence[Cell], plain: str) -> str:
-        return marks.marked_name(cells, self._breaches) if fact.name == "algorithm" else plain
+    def _text(self, fact: Fact, costs: Sequence[Cost], plain: str) -> str:
+        is_name = fact.name == "algorithm"
+        return marks.marked_name(cells_of(costs), self._breaches) if is_name else plain
 
-    def _number(self, cell: Cell | None) -> float:
-        value = evaluate(self._value, cell, cell.median) if cell else None
+    def _number(self, cost: Cost | None) -> float:
+        value = evaluate(self._value, cost.cell, cost.queries) if cost else None
         return nan if value is None else float(value)
 
-    def _entry(self, cell: Cell | None) -> str:
-        if cell is None:
-            return MISSING
-        if cell.median is None:
-            return "failed"
-        value = evaluate(self._value, cell, cell.median)
-        sign = "-" if value and value < 0 else ""
-        return sign + format_ratio(value and abs(value)) + marks.cost_mark([cell], self._breaches)
+    @staticmethod
+    def _input(cost: Cost | None) -> tuple[str, str] | None:
+        return (cost.cell.family.label, str(cost.cell.side)) if cost else None
+
+    def _inputs(self) -> marks.WorstInputs | None:
+        rows = map(self._grid.in_row, self._grid.rows)
+        return marks.WorstInputs(rows) if self._view.is_worst else None
 
     def _heading(self) -> str:
-        quantity = "Median queries" if self._value.text == "q" else f"{self._value} at the median q"
+        statistic = self._view.statistic
+        quantity = f"{self._value} at the {statistic} q"
+        if self._value.text == "q":
+            quantity = f"{statistic.capitalize()} queries"
+        if self._view.is_worst:
+            quantity += ", on each algorithm's most costly input"
         return ": ".join(filter(None, [quantity, describe(self._grid.common)]))
 
     def _notes(self) -> Iterator[str]:
-        cells = list(self._grid.cells.values())
+        costs = list(self._grid.costs.values())
+        cells = cells_of(costs)
+        if inputs := self._inputs():
+            yield from inputs.notes()
         yield from marks.breach_notes(cells, self._breaches)
         if marks.is_measured(cells):
             yield marks.MEASURED_NOTE
         if not all(cell.supported for cell in cells):
             yield marks.UNSUPPORTED_NOTE
-        if any(cell.median is None for cell in cells):
-            yield "Failed: the median falls on a trial that gave no verdict."
+        if any(cost.queries is None for cost in costs):
+            yield f"Failed: the {self._view.statistic} depends on a trial that gave no verdict."
         yield from self._remarks
         yield from parameter_notes(cells)
 

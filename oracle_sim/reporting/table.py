@@ -48,8 +48,9 @@ def format_cells(
     if breaches is None:
         breaches = find_breaches(cells)
     if style == "csv":
-        rows = [cell_data(cell, breaches) for cell in cells if cell.distance is None]
-        return as_csv(rows, [*_DATA, "breach"]).removesuffix("\n")
+        sided = [cell for cell in cells if cell.distance is None]
+        rows = [cell_data(cell, breaches) | {"mean_queries": cell.mean} for cell in sided]
+        return as_csv(rows, [*_DATA, "breach", "mean_queries"]).removesuffix("\n")
     if style == "latex":
         return _for_paper(cells, breaches).as_latex()
     forms = {"text": Table.as_text, "markdown": Table.as_markdown}
@@ -155,6 +156,7 @@ _COLUMNS: dict[str, Callable[[Cell], str]] = {
     "literal": lambda cell: "yes" if cell.literal else "no",
     "errors": lambda cell: f"{cell.errors}/{cell.trials}",
     "95% CI": _interval,
+    "mean": lambda cell: format_count(None if cell.mean is None else round(cell.mean)),
     "median": lambda cell: format_count(cell.median),
     "p90": lambda cell: format_count(cell.p90),
     "X": lambda cell: format_count(cell.median_x),
@@ -204,7 +206,7 @@ _DATA: dict[str, Callable[[Cell], Any]] = {
 }
 
 
-_QUERIES_NOTE = "Queries q: median, 90th percentile{}. Read: the median over both lengths."
+_QUERIES_NOTE = "Queries: mean, median q, 90th percentile{}. Read: the median over both lengths."
 _QUERIES_IN_FULL = _QUERIES_NOTE.format(", and the medians on X and Y")
 _UNSUPPORTED_NOTE = "Unsupported: the algorithm promises nothing for this gap."
 _ON_PAPER = {_QUERIES_IN_FULL: _QUERIES_NOTE.format(""), _UNSUPPORTED_NOTE: marks.UNSUPPORTED_NOTE}
@@ -220,8 +222,8 @@ def _notes(cells: Sequence[Cell], breaches: Breaches) -> Iterable[str]:
         yield _UNSUPPORTED_NOTE
     if any(cell.failed for cell in cells):
         yield (
-            "A trial that gave no verdict counts as an error and as dearer than all others; "
-            "a quantile that falls on one is shown as -."
+            "A trial that gave no verdict counts as an error and as more costly than all others; "
+            "a mean or a quantile that depends on one is shown as -."
         )
     yield from _confidence_notes(cells)
     yield from parameter_notes(cells)

@@ -25,9 +25,16 @@ def command(
     y: Annotated[
         str,
         typer.Option(
-            "--y", "-y", metavar="FORMULA", help="The cost, in n, k, K and the median queries q."
+            "--y", "-y", metavar="FORMULA", help="The cost, in n, k, K and the queries q."
         ),
     ] = "q/(n/K)",
+    statistic: Annotated[
+        str | None,
+        typer.Option(
+            metavar="mean|median|p90|max",
+            help="What q is. By default the median, and for the worst case the mean.",
+        ),
+    ] = None,
     lines: Annotated[
         str | None, typer.Option(metavar="NAMES", help=f"What gets a line: {_NAMES}.")
     ] = None,
@@ -84,6 +91,7 @@ def command(
         lines=lines,
         panels=panels,
         where=_conditions(where or ()),
+        statistic=statistic,
         references=reference,
         fits=fits,
         columns=int(across[True][-1]) if True in across else None,

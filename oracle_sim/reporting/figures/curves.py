@@ -47,7 +47,7 @@ def draw_points(
     kinds = grouped(points, lambda point: (point.cell in breaches, point.cell.supported))
     for (is_breach, supported), own in kinds.items():
         style = look.points(hollow=not supported)
-        style["markersize"] = size
+        style["markersize"] = look.size(size)
         if is_breach:
             style |= _CROSS | {"markersize": 1.2 * size}
         axes.plot([point.x for point in own], [point.y for point in own], zorder=3, **style)

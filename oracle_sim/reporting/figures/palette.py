@@ -19,7 +19,7 @@ MOST_ALGORITHMS = 20
 _MARKERS = "osD^vph<*>dP"
 _LINES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
 _RESERVED = (
-    *("pruned", "gks", "anchored", "ako", "ks", "gkks", "hamming", "exact", "pruned-lean"),
+    *("pruned", "gks", "anchored", "ako", "ks", "gkks", "hamming", "landmarks", "pruned-lean"),
     *("andoni-onak", "bcr", "batu"),
 )
 """These keep their colour from one report to the next."""
@@ -36,7 +36,12 @@ class Look:
         return {"color": self.colour, "marker": self.marker, "mfc": fill, "linestyle": "none"}
 
     def handle(self) -> Line2D:
-        return Line2D([], [], color=self.colour, marker=self.marker, linestyle=self.line)
+        style: dict[str, Any] = {"color": self.colour, "marker": self.marker, "ls": self.line}
+        return Line2D([], [], markersize=self.size(4.5), **style)
+
+    def size(self, usual: float) -> float:
+        """A star has so little ink that at the usual size it would pass for a dot in print."""
+        return usual * (1.6 if self.marker == "*" else 1)
 
 
 def assign_looks(algorithms: Iterable[Variant]) -> dict[Variant, Look]:

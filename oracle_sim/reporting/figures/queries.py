@@ -1,9 +1,11 @@
 """A chart of the queries, drawn on a figure of its own or on the caller's axes."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
 from itertools import cycle
-from math import nan
+from math import inf, nan
 from typing import Any
 
 import attrs
@@ -17,11 +19,12 @@ from oracle_sim.analysis.breaches import Breaches
 from oracle_sim.analysis.charts import Chart, Line, Panel, Spot
 from oracle_sim.analysis.summary import Cell, Variant, grouped
 from oracle_sim.analysis.traits import PAIRING, Fact, Facts, Reference, facts_order, reference_at
+from oracle_sim.analysis.views import Cost
 from oracle_sim.base.errors import InputError
 from oracle_sim.base.formulas import Formula
 from oracle_sim.base.printing import counted, printable
 from oracle_sim.reporting import marks
-from oracle_sim.reporting.figures.canvas import choose_panels, power
+from oracle_sim.reporting.figures.canvas import choose_panels, power, shorten, text_width
 from oracle_sim.reporting.figures.curves import (
     Point,
     Scene,
@@ -39,6 +42,22 @@ _USUAL_REFERENCES = {"n/K": "n/K", "n/k": "n/k", "read everything": "2n"}
 """These are drawn where they come into view, and never widen it."""
 _DASHES: Sequence[LineStyleType] = (":", "--", "-", "-.")
 _BAND: dict[str, Any] = {"linewidth": 5, "alpha": 0.22, "solid_capstyle": "butt", "zorder": 1.5}
+_MOST_BESIDE = 20
+"""Lines of text in a legend beside a panel."""
+_PANEL_BESIDE_LEGEND = 5.2
+"""Inches, with its labels."""
+_SIZES_IN_WORDS = {
+    "n": "n, the length of each string",
+    "k": "k, the most edits in a close pair",
+    "K": "K, the fewest edits in a far pair",
+}
+_REMARK: dict[str, Any] = {
+    "textcoords": "offset points",
+    "fontsize": 7,
+    "va": "top",
+    "parse_math": False,
+    "usetex": False,
+}
 
 
 @attrs.frozen(kw_only=True)
@@ -76,16 +95,42 @@ class Drawing:
     def lines(self) -> list[Line]:
         return [line for panel in self.panels for line in panel.lines]
 
+    @cached_property
+    def worst_inputs(self) -> marks.WorstInputs | None:
+        return marks.WorstInputs(self._costs.values()) if self.chart.view.is_worst else None
+
+    @cached_property
+    def _costs(self) -> dict[Facts, list[Cost]]:
+        """Those behind each entry of the legend, in all panels."""
+        kinds = grouped(self.lines, lambda line: line.facts)
+        return {
+            facts: [spot.cost for line in kinds[facts] for spot in line.spots]
+            for facts in self.looks
+            if facts in kinds
+        }
+
     def figure(self, sheet: Sheet) -> Figure:
         has_slopes = self.fits and any(line.slope is not None for line in self.lines)
+        margin, legend = SLOPE_MARGIN if has_slopes else 0, self._legend()
+        # The worst case has long labels, which read best beside the lines and in their order.
+        beside = {label.replace(" on ", "\non ", 1): handle for label, handle in legend.items()}
+        lines = "\n".join(beside).split("\n")
+        room = 0.5 + text_width(lines)
+        wide = attrs.evolve(sheet, width=sheet.width or _PANEL_BESIDE_LEGEND + room)
+        has_room = room < 0.4 * (wide.width or 0) and len(lines) <= _MOST_BESIDE
+        is_beside = (
+            self.chart.view.is_worst and len(self.panels) == 1 and has_room and not sheet.height
+        )
         figure, grid = panel_grid(
             [self._title(panel) for panel in self.panels],
-            self._legend(),
-            sheet,
-            x_label=self.chart.x.formula.text,
+            {} if is_beside else legend,
+            wide if is_beside else sheet,
+            x_label=self._x_label(),
             y_label=self._y_label(),
-            margin=SLOPE_MARGIN if has_slopes else 0,
+            margin=margin + room * is_beside,
         )
+        if is_beside:
+            figure.legend(list(beside.values()), list(beside), loc="center right", labelspacing=0.5)
         self._draw(grid)
         return figure
 
@@ -97,7 +142,7 @@ class Drawing:
                 "give as many, or choose panels or where"
             )
         for axes, panel in zip(grid, self.panels, strict=True):
-            axes.set(xlabel=self.chart.x.formula.text, ylabel=self._y_label())
+            axes.set(xlabel=self._x_label(), ylabel=self._y_label())
             if not axes.get_title():
                 axes.set_title(
                     self._title(panel), fontsize="medium", parse_math=False, usetex=False
@@ -118,8 +163,8 @@ class Drawing:
             yield f"{len(self.looks)} of {len(kinds)} lines are drawn."
         if missing := sum(not spot.is_drawn for line in self.lines for spot in line.spots):
             yield (
-                f"Missing: {counted(missing, 'point')} where the median trial gave no verdict, or "
-                "the value is 0 or undefined."
+                f"Missing: {counted(missing, 'point')} where the {self.chart.view.statistic} "
+                "depends on a trial that gave no verdict, or the value is 0 or undefined."
             )
 
     def name(self, facts: Facts, cells: Sequence[Cell]) -> str:
@@ -137,19 +182,33 @@ class Drawing:
             self.name(tuple(parts[each]), cells) for each in (True, False) if each in parts
         )
 
+    def _x_label(self) -> str:
+        text = self.chart.x.formula.text
+        return _SIZES_IN_WORDS.get(text, text) if self.chart.view.is_worst else text
+
     def _y_label(self) -> str:
-        text = self.chart.y.formula.text
-        return "median queries" if text == "q" else text
+        text, view = self.chart.y.formula.text, self.chart.view
+        label = f"{view.statistic} queries"
+        if view.is_worst and (unit := re.fullmatch(r"q/\(([^()]+)\)", text)):
+            label += f" in units of {unit[1]}"
+        elif text != "q":
+            label = text if view.statistic == "median" else f"{text} at the {view.statistic} q"
+        return f"{label},\non the most costly input" if view.is_worst else label
 
     def _legend(self) -> dict[str, Artist]:
         legend: dict[str, Artist] = {}
-        kinds = grouped(self.lines, lambda line: line.facts)
-        for facts in filter(kinds.__contains__, self.looks):
-            cells = [spot.cell for line in kinds[facts] for spot in line.spots]
-            if facts:
-                legend[self.name(facts, cells)] = legend_handle(
-                    cells, self.looks[facts], self.breaches
-                )
+        inputs = self.worst_inputs
+        ends = {line.facts: line.spots[-1].y or inf for line in self.lines}
+        for facts in sorted(self._costs, key=lambda each: -ends[each]) if inputs else self._costs:
+            costs = self._costs[facts]
+            cells = [cost.cell for cost in costs]
+            parts = self.name(facts, cells), printable(inputs.usual(costs)) if inputs else ""
+            if name := " on ".join(filter(None, parts)):
+                legend[name] = legend_handle(cells, self.looks[facts], self.breaches)
+        remarks = [f"({a}) {name}" for a, name in inputs.key.items()] if inputs else []
+        if any(spot.cost.is_partial for line in self.lines for spot in line.spots):
+            remarks.append(f"{marks.PARTIAL} run on fewer families or sides")
+        legend |= {printable(each): Line2D([], [], linestyle="none") for each in remarks}
         for name, (_, dashes) in self._references().items():
             legend[name] = Line2D([], [], color=GREY, linestyle=dashes, linewidth=1)
         if self.fits and any(line.shape for line in self.lines):
@@ -195,6 +254,8 @@ class Drawing:
             axes.set(xscale="log" if x.is_log else "linear", yscale="log" if y.is_log else "linear")
             for line in panel.lines:
                 self._draw_line(axes, line)
+            if self.worst_inputs:
+                self._remark_on_points(axes, panel, self.worst_inputs)
             for cost, dashes in references:
                 self._draw_reference(axes, panel, cost, dashes)
         set_limits(grid, self.panels, self.chart, headroom)
@@ -207,8 +268,9 @@ class Drawing:
         points = [_point(spot) for spot in line.spots if spot.x is not None]
         draw_curve(axes, points, look, self.breaches)
         ends = [
-            [self.chart.y.at(point.cell, end) for end in point.cell.median_interval]
-            for point in points
+            [self.chart.y.at(spot.cell, end) for end in spot.cost.interval]
+            for spot in line.spots
+            if spot.x is not None
         ]
         bars = [
             (point.x, float(low), float(high))
@@ -220,6 +282,24 @@ class Drawing:
             axes.vlines(across, lows, highs, color=look.colour, linewidth=0.8)
         if self.fits and line.shape and (path := self._path(line, line.shape_costs)):
             axes.plot(*zip(*path, strict=True), color=look.colour, **_BAND)
+
+    def _remark_on_points(self, axes: Axes, panel: Panel, inputs: marks.WorstInputs) -> None:
+        failures = Counter[float]()
+        for line in panel.lines:
+            style: dict[str, Any] = _REMARK | {"color": self.looks[line.facts].colour}
+            for spot in line.spots:
+                point, cost = _point(spot), spot.cost
+                letter = inputs.letter(cost, self._costs[line.facts])
+                if spot.is_drawn and (text := letter + marks.PARTIAL * cost.is_partial):
+                    axes.annotate(text, (point.x, point.y), (3, -3), **style)
+                elif cost.queries is None and spot.x is not None:
+                    # A line that merely stopped would hide the very size that cost too much.
+                    text = f"{shorten(spot.cell.algorithm.label, 16)} failed {letter}".rstrip()
+                    offset, top = (-8 * failures[point.x], 0), ("data", "axes fraction")
+                    axes.annotate(
+                        text, (point.x, 1), offset, xycoords=top, rotation=90, ha="center", **style
+                    )
+                    failures[point.x] += 1
 
     def _draw_reference(
         self, axes: Axes, panel: Panel, cost: Reference, dashes: LineStyleType

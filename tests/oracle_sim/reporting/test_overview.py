@@ -44,7 +44,8 @@ def quick(costs=COSTS):
     records = shared("ako", 2**24)
     for name, cost in costs.items():
         records += shared(name, 512 * cost(8), proven=name != "gks")
-        records += sweep(name, cost, proven=name != "gks")
+        records += sweep(name, cost, proven=name != "gks", family="hard")
+        records += sweep(name, lambda k: 1, proven=name != "gks")
     return records
 
 
@@ -57,52 +58,51 @@ def rows(records, name):
     return [entries[1:] for entries in lines if entries[0] == name]
 
 
+def findings(records):
+    text = " ".join(format_overview(records).split("\n\n")[-1].split())
+    return re.split(r"(?<=\.) ", text)
+
+
 def test_the_tables():
-    records = quick()
+    records = quick() + sweep("landmarks", lambda k: 50, ks=KS[:4])
     assert rows(records, "algorithm") == [
-        [*sorted(FAMILIES), "far, dearest", "wrong"],
-        [*(f"k={k}" for k in KS), "exponent (95% CI)", "wrong"],
+        [*sorted(FAMILIES), "far (worst family)", "wrong"],
+        [*(f"k={k}" for k in KS), "most costly input", "wrong"],
     ]
     assert rows(records, "ako") == [[*["8 (50%)"] * 4, "0/60"]]
-    assert rows(records, "gks*")[1] == [*(str(3 * k) for k in KS), "0.00 (0.00 to 0.00)", "0/36"]
-    assert rows(records, "pruned")[1] == [*["9000"] * 6, "-1.00 (-1.00 to -1.00)", "0/36"]
+    assert rows(records, "gks*")[1] == [*(str(3 * k) for k in KS), "hard, close", "0/72"]
+    assert rows(records, "landmarks") == [[*["50+"] * 4, *["not run"] * 2, "random, close", "0/24"]]
     for words in (
         "close pairs, n = 2^24, k = 8, K = 32768",
-        "random, close pairs, n = 2^40, K/k = 4096",
+        "mean queries over n/K, n = 2^40, K/k = 4096, 6 trials on each input",
+        "over close pairs of hard and random.",
+        "+ Run on fewer families or sides",
         "* The error bound is measured, not proven.",
-        "pruned-lean is this project's variant of pruned",
+        "not from a paper: anchored, landmarks and pruned-lean",
     ):
         assert words in prose(records)
 
 
 def test_the_findings():
-    text = prose(quick())
-    for words in (
-        "the least is read by anchored on every family",
-        "the largest median share read is 50%, by ako",
-        "fall 1024-fold for anchored, 1024-fold for pruned and",
-        "stay level for gks; n/K falls 1024-fold.",
-        "anchored overtakes gks between k = 2 and 8;",
-        "pruned-lean overtakes gks between k = 32 and 128.",
-        "pruned stays above anchored (900x at k=2), gks (1.46x at k=2048)",
-        "Wrong answers in all 444 trials: none.",
-    ):
-        assert words in text
+    assert findings(quick()) == [
+        "On the most costly input tried, gks read the least at k = 2, and anchored at "
+        "k = 8 to 2048.",
+        "From k = 2 to k = 2048, on the most costly input tried, the cost in units of n/K stayed "
+        "level for anchored, for pruned and for pruned-lean, and grew 1000-fold for gks.",
+        "Of 588 trials, none gave a wrong answer.",
+    ]
 
 
 @pytest.mark.parametrize(
     ("costs", "count", "words"),
     [
-        ([50, 50, 200, 200], 6, "a overtakes b between k = 8 and 32."),
-        ([200, 200, 200, 50], 6, "b overtakes a between k = 32 and 128."),
-        ([200, 200, 200, 50], 5, "b overtakes a between k = 32 and 128 (may be noise)."),
-        ([200, 50, 200, 200], 6, "a overtakes b between k = 8 and 32 (last of 2 crossings)."),
-        ([200, 50, 200, 200], 5, "a and b swap and swap back (may be noise)."),
-        ([200, 100, 200, 200], 6, "a and b tie at k = 8."),
-        ([400, 300, 150, 200], 6, "b stays above a (1.5x at k=32)."),
-        ([10, 20, 25, 50], 5, "a stays above b (2x at k=128, may be noise)."),
-        ([200, 300], 6, "b stays above a (2x at k=2, compared at 2 of 4 k)."),
-        ([1, 8, 64, 512], 6, "fall 64-fold for a, and rise 8-fold for b;"),
+        ([50, 50, 200, 200], 6, "of random, b read the least at k = 2 to 8, and a at k = 32 to"),
+        ([200, 50, 200, 200], 6, "a read the least at k = 2 and 32 to 128, and b at k = 8."),
+        ([200, 100, 200, 200], 6, ", and a and b equally at k = 8."),
+        ([400, 300, 150, 200], 3, "a read the least at every k."),
+        ([400, 300, 150, 200], 2, "a read the least at every k, though the lead may be chance."),
+        ([200, 300], 6, "a read the least at k = 2 to 8."),
+        ([512, 64, 8, 1], 6, "fell 510-fold for b, and stayed level for a."),
     ],
 )
 def test_findings_follow_the_records(costs, count, words):
@@ -111,51 +111,60 @@ def test_findings_follow_the_records(costs, count, words):
     assert words in prose(records + sweep("b", curve.get, count, curve))
 
 
-def test_each_family_has_its_own_leader():
-    records = shared("a", 100) + shared("b", 50, families=["random"])
-    records += shared("b", 100, families=["periodic"])
-    assert (
-        "by a (unopposed) on block-periodic, by a and b equally on periodic, by b on random;"
-    ) in prose(records)
+def test_one_costly_trial_decides_the_mean_and_leaves_the_lead_in_doubt():
+    records = [record(seed=seed, queries=1000 if seed else 10**6) for seed in range(9)]
+    assert findings(records + trials(9, algorithm="b", queries=2000))[0] == (
+        "On close pairs of f, b read the least at n = 2^20, k = 4, K = 1024, though the lead may "
+        "be chance."
+    )
+
+
+def test_skipping_the_costly_family_does_not_win():
+    records = shared("a", 100) + shared("b", 200) + shared("c", 1, families=["random"])
+    assert re.search(r", a read the least at .* \(not compared: c\)", findings(records)[0])
+    assert "+ (" in rows(records, "c")[0][-2]
+    assert "+ Run on fewer" in prose(records)
 
 
 def test_a_wrong_algorithm_does_not_win():
     cheat = shared("cheat", 1, sides=["close"]) + shared("cheat", 1, sides=["far"], wrong=10)
-    records = quick() + cheat + sweep("cheat", lambda k: 1)
-    assert [row[-1] for row in rows(records, "cheat!")] == ["30/60", "0/36"]
-    findings = " ".join(format_overview(records).split("\n\n")[-1].split())
-    assert "of those ranked, the least is read by anchored" in findings
-    assert findings.endswith("30 by cheat; the error bound is broken by cheat.")
-    assert findings.count("cheat") == 2
-    assert "! Broke its error bound: not ranked." in prose(records)
-
-
-def test_a_leader_is_named_with_its_errors():
-    records = shared("a", 1, wrong=1) + shared("b", 2)
-    assert "read by a (with 6 errors) on every family" in prose(records)
+    cheat += sweep("cheat", lambda k: 1) + sweep("cheat", lambda k: 1, family="hard")
+    assert [row[-1] for row in rows(quick() + cheat, "cheat!")] == ["30/60", "0/72"]
+    least, growth, errors = findings(quick() + cheat)
+    assert least.endswith("anchored at k = 8 to 2048 (not compared: cheat).")
+    assert "cheat" not in growth
+    assert errors.endswith("a wrong answer (30 by cheat); cheat broke the declared error bound.")
+    assert "! Broke its error bound: not ranked." in prose(quick() + cheat)
 
 
 def test_unsupported_and_failed_cells_are_shown_and_not_ranked():
     records = shared("a", 1, supported=False) + shared("b", 2, status="timeout") + shared("c", 3)
-    assert rows(records, "a")[0][0].endswith("?")
+    assert "? (" in rows(records, "a")[0][0]
     *entries, wrong = rows(records, "b")[0]
     assert (set(entries), wrong) == ({"failed"}, "0/60, 60 failed")
-    for words in ("? Unsupported", "read by c (unopposed)", "no verdict: 60 by b", "known median"):
-        assert words in prose(records)
+    assert "? Unsupported" in prose(records)
+    assert findings(records) == [
+        "Of 180 trials, none gave a wrong answer and 60 gave no verdict (60 by b)."
+    ]
 
 
 def test_the_longest_sweep_is_shown_with_its_rule():
     records = sweep("a", lambda k: 5, rule=lambda k: k * k, family="long", side="far")
     records += sweep("a", lambda k: 5, ks=KS[:3]) + sweep("b", lambda k: 5, ks=KS[:3])
-    assert "long, far pairs, n = 2^40, K = k^2" in prose(records)
-    assert rows(records, "a")[1][-2] == "-2.00 (-2.00 to -2.00)"
+    assert "n = 2^40, K = k^2" in prose(records)
+    assert rows(records, "a")[1] == [*["5"] * 6, "long, far", "0/36"]
 
 
-def test_far_pairs_show_the_dearest_family_unless_it_does_not_fit():
+def test_reading_more_than_the_input_is_said():
+    records = sweep("a", lambda k: 4096 * k * 2) + sweep("b", lambda k: 4096 * k * 3)
+    assert "At some k, b made more queries than the two strings have" in prose(records)
+
+
+def test_far_pairs_show_the_worst_family_unless_it_does_not_fit():
     records = shared("a", 2**21, families=["f"]) + shared("a", 2**22, families="g", sides=["far"])
     assert rows(records, "a") == [["1 (6.2%)", "2 (12.5%)", "0/30"]]
     wide = shared("a", 1, families=[letter * 25 for letter in "fgh"])
-    assert "far, dearest" not in prose(wide)
+    assert "worst family" not in prose(wide)
 
 
 @pytest.mark.parametrize(
@@ -163,28 +172,31 @@ def test_far_pairs_show_the_dearest_family_unless_it_does_not_fit():
     [
         ([], "No trials"),
         ([record(distance=9)], "No trials"),
-        ([record(side="far")], "On far pairs"),
+        ([record(side="far")], "far pairs"),
         ([record(n=0, k=0, queries=0)], "- (-)"),
-        ([record(status="killed", queries=None)], "no algorithm can be ranked"),
-        ([record(k=2), record(k=4, algorithm="b")], "in all 2 trials"),
+        ([record(status="killed", queries=None)], "1 gave no verdict"),
+        ([record(k=2), record(k=4, algorithm="b")], "Of 2 trials"),
     ],
 )
 def test_parts_without_data_are_left_out(records, words):
     text = prose(records)
     assert words in text
-    assert not re.search("as k grows|sweep|crossing|paper|measured", text)
+    assert not re.search("as k grows|the least|paper|measured", text)
 
 
 def test_a_sweep_of_zeros_has_no_ratios():
     records = sweep("a", lambda k: 0) + sweep("b", lambda k: 1)
-    assert rows(records, "a")[1] == [*["0"] * 6, "-", "0/36"]
-    assert "stays above" not in prose(records)
+    assert rows(records, "a")[1][:6] == ["0"] * 6
+    assert findings(records)[1].endswith("n/K stayed level for b.")
 
 
 def test_many_rivals_are_cut_short():
-    records = [each for i in range(8) for each in sweep(f"a{i}", lambda k, i=i: i + 1)]
-    assert prose(records).count("x at k") == 10
-    assert "further pairs" in prose(records)
+    records = [
+        each for i in range(8) for each in sweep(f"a{i}", lambda k, i=i: 1 + i * (k == KS[-1]))
+    ]
+    least, growth, _ = findings(records)
+    assert "a0, a1, a2, a3 and 4 others equally read the least at k = 2 to 512" in least
+    assert growth.endswith("level for a0, and grew 8-fold for a7, with 6 others in between.")
 
 
 def test_changed_parameters_are_stated():

@@ -17,7 +17,7 @@ def row_of(algorithm, table):
 def test_a_row_and_its_heading():
     table = format_table(trials(20, 1, algorithm="mine", queries=1 << 18))
     assert table.startswith("family = f, side = close, n = 2^20, k = 4, K = 1024\n")
-    expected = ["1/20", "0-25%", "2.62e5", "2.62e5", "65536", "1.97e5", "12.5%", "1", "256"]
+    expected = ["1/20", "0-25%", *["2.62e5"] * 3, "65536", "1.97e5", "12.5%", "1", "256"]
     assert row_of("mine", table)[1:] == expected
 
 
@@ -30,7 +30,7 @@ def test_what_weakens_a_row_is_shown():
     assert row_of("tuned", table)[0] == "tuned*"
     assert "* The error bound is measured, not proven." in table
     assert row_of("wide", table)[-1] == "unsupported"
-    assert row_of("slow", table)[1:] == ["2/2", "15-100%", *"-" * 7, "2", "timeout"]
+    assert row_of("slow", table)[1:] == ["2/2", "15-100%", *"-" * 8, "2", "timeout"]
 
 
 @pytest.mark.parametrize("style", ["text", "markdown", "latex", "csv"])

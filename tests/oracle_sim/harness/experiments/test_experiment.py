@@ -212,6 +212,7 @@ def test_the_quick_experiment_skips_nothing_and_covers_three_by_three():
         for algorithm in ("gks", "ako", "pruned")
         for family in ("random", "periodic", "block-periodic")
     }
+    assert any(cell.spec.K < cell.spec.k**2 for cell in quick.cells)
 
 
 @pytest.mark.parametrize(
