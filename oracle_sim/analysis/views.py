@@ -1,5 +1,6 @@
 """The cost that a table or a figure shows: a statistic of each cell, or of the most costly one."""
 
+import re
 from collections.abc import Sequence
 from math import inf
 
@@ -49,6 +50,14 @@ class View:
         if statistic not in STATISTICS:
             raise InputError(f"the statistic is {statistic!r}: use one of {', '.join(STATISTICS)}")
         return cls(statistic, bool(worst))
+
+    def describe(self, formula: str) -> str:
+        """What a formula in the queries q shows, such as "mean queries in units of n/K"."""
+        if self.is_worst and (unit := re.fullmatch(r"q/\(([^()]+)\)", formula)):
+            return f"{self.statistic} queries in units of {unit[1]}"
+        if formula == "q":
+            return f"{self.statistic} queries"
+        return f"{formula} at the {self.statistic} q"
 
     def pooled(self, apart: Sequence[Trait]) -> list[Trait]:
         """The traits over which the worst is taken, if those in `apart` are shown one by one."""

@@ -1,11 +1,11 @@
-"""What the records show, in at most three sentences."""
+"""What the records show, in at most three findings."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import groupby
 
 from oracle_sim.analysis.breaches import Offence
 from oracle_sim.analysis.highlights import Highlights
-from oracle_sim.analysis.summary import Cell, Variant, grouped
+from oracle_sim.analysis.summary import Cell, grouped
 from oracle_sim.analysis.sweeps import describe_sizes
 from oracle_sim.analysis.views import Cost, cells_of
 from oracle_sim.base.printing import counted, format_ratio
@@ -15,65 +15,105 @@ from oracle_sim.reporting.marks import listed
 _FEWEST_TRIALS = 3
 """Of two equal algorithms, one reads less in all of three trials each only one time in twenty."""
 _MOST_NAMES = 5
+_MOST_RANGES = 3
+_MOST_WHEN_FLAT = 4
+"""A flat cost varies by at most this factor, and by at most the cube root of the growth of k."""
 _CHARGES = {
     Offence.BROKEN: "{} broke the declared error bound",
     Offence.UNDECLARED: "{} erred over a third of the time on some inputs",
     Offence.SUSPECTED: "{} erred more often than declared, in too few trials to be sure",
 }
 
-_Curves = Mapping[Variant, Mapping[int, Cost]]
-
 
 def state_findings(highlights: Highlights) -> list[str]:
-    """Who reads least, how the cost grows with k, and what went wrong, as far as records tell."""
-    curves = highlights.curves()
-    ranked = {
-        algorithm: {k: cost for k, cost in curve.items() if highlights.is_ranked(cost)}
-        for algorithm, curve in curves.items()
-    }
-    costs = [cost for curve in curves.values() for cost in curve.values()]
-    ks = sorted({cost.cell.k for cost in costs})
+    """How the worst case grows with k, who reads least, and what went wrong, if records tell."""
+    costs = [cost for curve in highlights.curves().values() for cost in curve.values()]
+    ranked = list(filter(highlights.is_ranked, costs))
     scope = _scope(cells_of(costs), highlights.view.statistic)
-    return [*_least(ranked, ks, scope), *_growth(ranked, scope), _errors(highlights)]
+    growth, least = _growth(ranked), _least(ranked, sorted({cost.cell.k for cost in costs}))
+    unranked = [cost.cell.algorithm.label for cost in costs if not highlights.is_ranked(cost)]
+    if least and unranked:
+        least += f" This leaves out the marked or failed results of {_few(sorted(set(unranked)))}."
+    return [*(f"{scope}, {each}" for each in (growth, least) if each), _errors(highlights)]
 
 
 def _scope(cells: Sequence[Cell], statistic: str) -> str:
     """One input must not pass for a worst case."""
     if len({(cell.family, cell.side) for cell in cells}) == 1:
-        scope = f"on {cells[0].side} pairs of {cells[0].family.label}"
+        scope = f"On {cells[0].side} pairs of {cells[0].family.label}"
     else:
-        scope = "on the most costly input tried"
+        scope = "In the worst case found"
     return scope if statistic == "mean" else f"{scope}, by the {statistic}"
 
 
-def _least(curves: _Curves, ks: Sequence[int], scope: str) -> Iterator[str]:
-    rivals = {k: [curve[k] for curve in curves.values() if k in curve] for k in ks}
+def _growth(costs: Sequence[Cost]) -> str:
+    """A sentence for each range of k, since factors over different ranges cannot be compared."""
+    # A cost of 0 has no ratio.
+    curves = grouped(filter(_queries, costs), lambda cost: cost.cell.algorithm).values()
+    ranges = grouped(
+        (curve for curve in curves if len(curve) > 1),
+        lambda curve: (curve[0].cell.k, curve[-1].cell.k),
+    )
+    sentences: list[str] = []
+    for low, high in sorted(ranges, key=lambda ends: ends[0] / ends[1])[:_MOST_RANGES]:
+        own = sorted(ranges[low, high], key=lambda each: _in_units(each[-1]) / _in_units(each[0]))
+        named = own if len(own) <= _MOST_NAMES else [own[0], own[-1]]
+        changes = _joined(
+            f"{verb} {listed(amount for _, amount in alike)}"
+            for verb, alike in grouped(map(_change, named), lambda change: change[0]).items()
+        )
+        if between := len(own) - len(named):
+            changes += f", with {between} others in between"
+        span = f"k = {format_size(low)} to {format_size(high)}"
+        opening = f"From {span} it" if sentences else f"from {span}, the cost in units of n/K"
+        sentences.append(f"{opening} {changes}.")
+    return " ".join(sentences)
+
+
+def _change(curve: Sequence[Cost]) -> tuple[str, str]:
+    """A verb and the rest of its clause. Level ends do not make a curve flat."""
+    name, values = curve[0].cell.algorithm.label, list(map(_in_units, curve))
+    spread, factor = max(values) / min(values), values[-1] / values[0]
+    flat = min(_MOST_WHEN_FLAT, (curve[-1].cell.k / max(curve[0].cell.k, 1)) ** (1 / 3))
+    if _rounded(spread) == "1":
+        return "stayed flat", f"for {name}"
+    if spread <= flat:
+        return "stayed nearly flat", f"for {name} (within a factor of {_rounded(spread)})"
+    if 1 / flat <= factor <= flat:
+        return "varied", f"{_rounded(spread)}-fold for {name}"
+    return "grew" if factor > 1 else "fell", f"{_rounded(max(factor, 1 / factor))}-fold for {name}"
+
+
+def _in_units(cost: Cost) -> float:
+    return _queries(cost) * cost.cell.K / max(cost.cell.n, 1)
+
+
+def _rounded(factor: float) -> str:
+    return format_ratio(float(f"{factor:.2g}"))
+
+
+def _least(costs: Sequence[Cost], ks: Sequence[int]) -> str:
+    rivals = grouped(sorted(costs, key=_queries), lambda cost: cost.cell.k)
     # The only algorithm at some k has beaten nobody.
-    contests = {k: sorted(own, key=_queries) for k, own in rivals.items() if len(own) > 1}
+    contests = {k: rivals[k] for k in ks if len(rivals.get(k, ())) > 1}
     if not contests:
-        return
-    first = next(iter(contests.values()))[0].cell
+        return ""
 
     def at(chosen: Sequence[int]) -> str:
         if len(ks) == 1:
-            return describe_sizes(first)
-        return "every k" if len(chosen) == len(ks) else _spans(chosen, ks)
+            return describe_sizes(costs[0].cell)
+        if len(chosen) == len(contests):
+            return "every k" if len(chosen) == len(ks) else "every k where there was a rival"
+        return _spans(chosen, ks)
 
-    wins = grouped(contests, lambda k: _leaders(contests[k]))
-    (names, own), *others = wins.items()
+    (names, own), *others = grouped(contests, lambda k: _leaders(contests[k])).items()
     clauses = [f"{names} read the least at {at(own)}"]
-    clauses += [f"{names} at {at(own)}" for names, own in others]
-    sentence = f"{scope[0].upper()}{scope[1:]}, {_joined(clauses)}"
+    sentence = _joined([*clauses, *(f"{names} at {at(own)}" for names, own in others)])
     if unclear := [k for k, own in contests.items() if not _is_clear(own)]:
         where = "" if len(unclear) == len(contests) else f" at {at(unclear)}"
         sentence += f", though the lead{where} may be chance"
-    absent = grouped(curves, lambda each: tuple(k for k in contests if k not in curves[each]))
-    gaps = [
-        _few([each.label for each in own]) + (f" at {at(gap)}" if len(gap) < len(contests) else "")
-        for gap, own in absent.items()
-        if gap
-    ]
-    yield sentence + (f" (not compared: {'; '.join(gaps)})." if gaps else ".")
+    fields = {frozenset(cost.cell.algorithm for cost in own) for own in contests.values()}
+    return sentence + ("." if len(fields) == 1 else ". Not all were compared at every k.")
 
 
 def _leaders(ordered: Sequence[Cost]) -> str:
@@ -91,40 +131,6 @@ def _is_clear(ordered: Sequence[Cost]) -> bool:
         return enough and top is not None and bottom is not None and top < bottom
 
     return all(lies_above(other) for other in ordered if other.queries != first.queries)
-
-
-def _growth(curves: _Curves, scope: str) -> Iterator[str]:
-    """Over the widest range of k that any one algorithm covers. A cost of 0 has no ratio."""
-    usable = [{k: c for k, c in curve.items() if c.queries} for curve in curves.values()]
-    if len(longest := max(usable, key=len)) < 2:
-        return
-    low, high = min(longest), max(longest)
-    factors = {
-        curve[low].cell.algorithm.label: (_queries(curve[high]) * curve[high].cell.K)
-        / (_queries(curve[low]) * curve[low].cell.K)
-        for curve in usable
-        if low in curve and high in curve
-    }
-    names = sorted(factors, key=factors.__getitem__)
-    if len(names) > _MOST_NAMES:
-        names = [names[0], names[-1]]
-    changes = _joined(
-        f"{verb} {listed(f'{_fold(factors[name])} for {name}'.lstrip() for name in own)}"
-        for verb, own in grouped(names, lambda name: _direction(factors[name])).items()
-    )
-    if between := len(factors) - len(names):
-        changes += f", with {between} others in between"
-    span = f"From k = {format_size(low)} to k = {format_size(high)}"
-    yield f"{span}, {scope}, the cost in units of n/K {changes}."
-
-
-def _direction(factor: float) -> str:
-    return "stayed level" if not _fold(factor) else "grew" if factor > 1 else "fell"
-
-
-def _fold(factor: float) -> str:
-    fold = format_ratio(float(f"{max(factor, 1 / factor):.2g}"))
-    return "" if fold == "1" else f"{fold}-fold"
 
 
 def _errors(highlights: Highlights) -> str:

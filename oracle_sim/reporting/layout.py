@@ -81,8 +81,10 @@ class Table:
         )
 
 
-def wrap(text: str) -> str:
-    return textwrap.fill(printable(text), PROSE_WIDTH, break_on_hyphens=False)
+def wrap(text: str, hanging: int = 0) -> str:
+    return textwrap.fill(
+        printable(text), PROSE_WIDTH, break_on_hyphens=False, subsequent_indent=" " * hanging
+    )
 
 
 def as_csv(rows: Iterable[Mapping[str, Any]], columns: Sequence[str]) -> str:

@@ -36,7 +36,9 @@ def format_overview(records: Iterable[Record]) -> str:
     if highlights.sweep:
         tables.append(_worst_case_table(highlights))
     tables[-1] += "".join(f"\n{wrap(note)}" for note in _notes(highlights))
-    return "\n\n".join([*tables, "\n".join(map(wrap, state_findings(highlights)))])
+    findings = enumerate(state_findings(highlights), 1)
+    numbered = "\n".join(wrap(f"{number}. {text}", hanging=3) for number, text in findings)
+    return "\n\n".join([*tables, numbered])
 
 
 def _family_table(highlights: Highlights) -> str:
@@ -68,10 +70,8 @@ def _family_table(highlights: Highlights) -> str:
 def _worst_case_table(highlights: Highlights) -> str:
     ks = sorted({cost.cell.k for cost in highlights.sweep})
     curves = highlights.curves().values()
-    inputs, unit = (
-        marks.WorstInputs(list(each.values()) for each in curves),
-        parse_quantity(USUAL_COST, ""),
-    )
+    inputs = marks.WorstInputs(list(curve.values()) for curve in curves)
+    unit = parse_quantity(USUAL_COST, "")
     rows = [
         worst_entries([curve.get(k) for k in ks], unit, highlights.breaches, inputs)
         for curve in curves
@@ -83,22 +83,21 @@ def _worst_case_table(highlights: Highlights) -> str:
     heading = [
         f"The worst case as k grows: mean queries over n/K, {highlights.setting}, "
         f"{trials} {'trial' if trials == '1' else 'trials'} on each input",
-        "The unit is now n/K, since no tester can do with much less on its worst input. "
-        "A level row costs a constant times n/K, and a row that grows like k costs nk/K.",
+        "The unit is n/K here, not n/k, because every tester needs n/K or more on its worst "
+        "input. So a flat row is the best possible, and one that grows like k costs nk/K.",
     ]
-    notes = list(inputs.notes())
-    # In units of n/K, nobody would see that a cost has passed the length of the input.
-    wasteful = [
-        cost.cell.algorithm.label
-        for cost in highlights.sweep
-        if (cost.queries or 0) > cost.cell.input_length
-    ]
-    if wasteful:
-        names = marks.listed(sorted(set(wasteful)))
-        notes.append(f"At some k, {names} made more queries than the two strings have characters.")
+    notes = [*inputs.notes(), *_excess_notes(highlights.sweep)]
     return "\n".join(
         [*map(wrap, heading), _grid(highlights, cells, columns), wrap(" ".join(notes))]
     )
+
+
+def _excess_notes(costs: Sequence[Cost]) -> Iterator[str]:
+    """In units of n/K, nobody would see that a cost has passed the length of the input."""
+    excessive = (cost.cell for cost in costs if (cost.queries or 0) > cost.cell.input_length)
+    for name, cells in grouped(excessive, lambda cell: cell.algorithm.label).items():
+        ks = marks.listed(map(format_size, sorted(cell.k for cell in cells)))
+        yield f"At k = {ks}, {name} made more queries than the two strings have characters."
 
 
 def _grid(

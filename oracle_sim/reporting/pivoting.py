@@ -219,10 +219,9 @@ class Pivot:
         return marks.WorstInputs(rows) if self._view.is_worst else None
 
     def _heading(self) -> str:
-        statistic = self._view.statistic
-        quantity = f"{self._value} at the {statistic} q"
-        if self._value.text == "q":
-            quantity = f"{statistic.capitalize()} queries"
+        quantity = self._view.describe(self._value.text)
+        if quantity.startswith(f"{self._view.statistic} "):
+            quantity = quantity[0].upper() + quantity[1:]
         if self._view.is_worst:
             quantity += ", on each algorithm's most costly input"
         return ": ".join(filter(None, [quantity, describe(self._grid.common)]))

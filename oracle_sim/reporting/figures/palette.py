@@ -19,7 +19,7 @@ MOST_ALGORITHMS = 20
 _MARKERS = "osD^vph<*>dP"
 _LINES = ("-", (0, (4, 1.5)), (0, (1, 1)), (0, (5, 1.5, 1, 1.5)))
 _RESERVED = (
-    *("pruned", "gks", "anchored", "ako", "ks", "gkks", "hamming", "landmarks", "pruned-lean"),
+    *("pruned", "gks", "anchored", "ako", "ks", "gkks", "exact", "landmarks", "pruned-lean"),
     *("andoni-onak", "bcr", "batu"),
 )
 """These keep their colour from one report to the next."""

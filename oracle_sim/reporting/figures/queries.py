@@ -188,12 +188,9 @@ class Drawing:
 
     def _y_label(self) -> str:
         text, view = self.chart.y.formula.text, self.chart.view
-        label = f"{view.statistic} queries"
-        if view.is_worst and (unit := re.fullmatch(r"q/\(([^()]+)\)", text)):
-            label += f" in units of {unit[1]}"
-        elif text != "q":
-            label = text if view.statistic == "median" else f"{text} at the {view.statistic} q"
-        return f"{label},\non the most costly input" if view.is_worst else label
+        if view.is_worst:
+            return f"{view.describe(text)},\non the most costly input"
+        return text if view.statistic == "median" and text != "q" else view.describe(text)
 
     def _legend(self) -> dict[str, Artist]:
         legend: dict[str, Artist] = {}
@@ -207,7 +204,7 @@ class Drawing:
                 legend[name] = legend_handle(cells, self.looks[facts], self.breaches)
         remarks = [f"({a}) {name}" for a, name in inputs.key.items()] if inputs else []
         if any(spot.cost.is_partial for line in self.lines for spot in line.spots):
-            remarks.append(f"{marks.PARTIAL} run on fewer families or sides")
+            remarks.append(f"{marks.PARTIAL} fewer families or sides")
         legend |= {printable(each): Line2D([], [], linestyle="none") for each in remarks}
         for name, (_, dashes) in self._references().items():
             legend[name] = Line2D([], [], color=GREY, linestyle=dashes, linewidth=1)

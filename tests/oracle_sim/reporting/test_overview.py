@@ -59,8 +59,8 @@ def rows(records, name):
 
 
 def findings(records):
-    text = " ".join(format_overview(records).split("\n\n")[-1].split())
-    return re.split(r"(?<=\.) ", text)
+    items = re.split(r"^\d\. ", format_overview(records).split("\n\n")[-1], flags=re.MULTILINE)
+    return [" ".join(each.split()) for each in items[1:]]
 
 
 def test_the_tables():
@@ -84,13 +84,47 @@ def test_the_tables():
 
 
 def test_the_findings():
-    assert findings(quick()) == [
-        "On the most costly input tried, gks read the least at k = 2, and anchored at "
-        "k = 8 to 2048.",
-        "From k = 2 to k = 2048, on the most costly input tried, the cost in units of n/K stayed "
-        "level for anchored, for pruned and for pruned-lean, and grew 1000-fold for gks.",
-        "Of 588 trials, none gave a wrong answer.",
+    slow = dict(zip(KS, [100, 120, 150, 200, 250, 300], strict=True))
+    records = []
+    for name, cost, ks in [
+        ("gks", lambda k: 3 * k, KS),
+        ("landmarks", slow.get, KS),
+        ("pruned", lambda k: 900 * k, KS[:3]),
+    ]:
+        records += sweep(name, cost, ks=ks, family="hard") + sweep(name, lambda k: 1, ks=ks)
+    assert findings(records) == [
+        "In the worst case found, from k = 2 to 2048, the cost in units of n/K stayed nearly flat "
+        "for landmarks (within a factor of 3), and grew 1000-fold for gks. From k = 2 to 32 it "
+        "grew 16-fold for pruned.",
+        "In the worst case found, gks read the least at k = 2 to 32, and landmarks at "
+        "k = 128 to 2048. Not all were compared at every k.",
+        "Of 180 trials, none gave a wrong answer.",
     ]
+
+
+@pytest.mark.parametrize(
+    ("costs", "words"),
+    [
+        ([100, 101, 99, 100], "stayed flat for a"),
+        ([100, 150, 200, 390], "stayed nearly flat for a (within a factor of 3.9)"),
+        ([100, 150, 200, 300, 400, 500], "grew 5-fold for a"),
+        ([100, 300], "grew 3-fold for a"),
+        ([100, 5000, 300, 100], "varied 50-fold for a"),
+        ([512, 64, 8, 1], "fell 510-fold for a"),
+    ],
+)
+def test_what_counts_as_flat(costs, words):
+    curve = dict(zip(KS, costs, strict=False))
+    assert findings(sweep("a", curve.get, ks=curve))[0].endswith(f"n/K {words}.")
+
+
+def test_a_cost_is_not_called_flat_up_to_a_size_at_which_it_timed_out():
+    records = sweep("a", lambda k: 5, ks=KS[:3]) + sweep("b", lambda k: 9 * k, ks=KS[:4])
+    records += sweep("a", lambda k: 5, ks=KS[3:4], status="timeout")
+    growth, least, errors = findings(records)
+    assert growth.endswith("grew 64-fold for b. From k = 2 to 32 it stayed flat for a.")
+    assert least.endswith("This leaves out the marked or failed results of a.")
+    assert errors.endswith("6 gave no verdict (6 by a).")
 
 
 @pytest.mark.parametrize(
@@ -101,8 +135,7 @@ def test_the_findings():
         ([200, 100, 200, 200], 6, ", and a and b equally at k = 8."),
         ([400, 300, 150, 200], 3, "a read the least at every k."),
         ([400, 300, 150, 200], 2, "a read the least at every k, though the lead may be chance."),
-        ([200, 300], 6, "a read the least at k = 2 to 8."),
-        ([512, 64, 8, 1], 6, "fell 510-fold for b, and stayed level for a."),
+        ([200, 300], 6, "a read the least at every k where there was a rival."),
     ],
 )
 def test_findings_follow_the_records(costs, count, words):
@@ -121,7 +154,7 @@ def test_one_costly_trial_decides_the_mean_and_leaves_the_lead_in_doubt():
 
 def test_skipping_the_costly_family_does_not_win():
     records = shared("a", 100) + shared("b", 200) + shared("c", 1, families=["random"])
-    assert re.search(r", a read the least at .* \(not compared: c\)", findings(records)[0])
+    assert re.search(r", a read the least at .* leaves out .* of c\.$", findings(records)[0])
     assert "+ (" in rows(records, "c")[0][-2]
     assert "+ Run on fewer" in prose(records)
 
@@ -130,8 +163,9 @@ def test_a_wrong_algorithm_does_not_win():
     cheat = shared("cheat", 1, sides=["close"]) + shared("cheat", 1, sides=["far"], wrong=10)
     cheat += sweep("cheat", lambda k: 1) + sweep("cheat", lambda k: 1, family="hard")
     assert [row[-1] for row in rows(quick() + cheat, "cheat!")] == ["30/60", "0/72"]
-    least, growth, errors = findings(quick() + cheat)
-    assert least.endswith("anchored at k = 8 to 2048 (not compared: cheat).")
+    growth, least, errors = findings(quick() + cheat)
+    assert "anchored at k = 8 to 2048. This leaves out the marked" in least
+    assert least.endswith("results of cheat.")
     assert "cheat" not in growth
     assert errors.endswith("a wrong answer (30 by cheat); cheat broke the declared error bound.")
     assert "! Broke its error bound: not ranked." in prose(quick() + cheat)
@@ -157,7 +191,8 @@ def test_the_longest_sweep_is_shown_with_its_rule():
 
 def test_reading_more_than_the_input_is_said():
     records = sweep("a", lambda k: 4096 * k * 2) + sweep("b", lambda k: 4096 * k * 3)
-    assert "At some k, b made more queries than the two strings have" in prose(records)
+    said = re.findall(r"At k = ([^.]*), (\w+) made more queries than the two", prose(records))
+    assert said == [("2, 8, 32, 128, 512 and 2048", "b")]
 
 
 def test_far_pairs_show_the_worst_family_unless_it_does_not_fit():
@@ -187,16 +222,16 @@ def test_parts_without_data_are_left_out(records, words):
 def test_a_sweep_of_zeros_has_no_ratios():
     records = sweep("a", lambda k: 0) + sweep("b", lambda k: 1)
     assert rows(records, "a")[1][:6] == ["0"] * 6
-    assert findings(records)[1].endswith("n/K stayed level for b.")
+    assert findings(records)[0].endswith("n/K stayed flat for b.")
 
 
 def test_many_rivals_are_cut_short():
     records = [
         each for i in range(8) for each in sweep(f"a{i}", lambda k, i=i: 1 + i * (k == KS[-1]))
     ]
-    least, growth, _ = findings(records)
+    growth, least, _ = findings(records)
     assert "a0, a1, a2, a3 and 4 others equally read the least at k = 2 to 512" in least
-    assert growth.endswith("level for a0, and grew 8-fold for a7, with 6 others in between.")
+    assert growth.endswith("flat for a0, and grew 8-fold for a7, with 6 others in between.")
 
 
 def test_changed_parameters_are_stated():

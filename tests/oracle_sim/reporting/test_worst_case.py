@@ -167,7 +167,8 @@ def test_a_report_has_the_worst_case_only_where_there_are_inputs_to_choose_among
     assert "512" in [row["y"] for row in rows_of(tmp_path / "figures/queries-by-k.csv")]
     page = (tmp_path / "report.html").read_text(encoding="utf-8")
     assert "The worst case against k" in page
-    assert page.count("at the max q") == 2
+    assert "at the max q" in page
+    assert "Max queries in units of n/K" in page
 
     write_report([each for each in sweep("a", lambda k: 2) if each.side == "far"], tmp_path)
     assert not list(tmp_path.rglob("worst-case.*"))

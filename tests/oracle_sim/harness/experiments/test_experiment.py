@@ -212,7 +212,18 @@ def test_the_quick_experiment_skips_nothing_and_covers_three_by_three():
         for algorithm in ("gks", "ako", "pruned")
         for family in ("random", "periodic", "block-periodic")
     }
-    assert any(cell.spec.K < cell.spec.k**2 for cell in quick.cells)
+
+
+def test_the_quick_sweep_ends_below_k_squared_and_gives_all_algorithms_the_same_inputs():
+    specs = [cell.spec for cell in load_experiment().cells]
+    last = max(specs, key=lambda spec: spec.k)
+    assert last.k**2 > last.K
+    inputs = {}
+    for each in specs:
+        if each.n == last.n:
+            inputs.setdefault((each.algorithm, each.k), set()).add((each.family, each.side))
+    assert ("sparse-drift", "far") in inputs["pruned", 256]
+    assert all(own == inputs["pruned", 256] for own in inputs.values())
 
 
 @pytest.mark.parametrize(
