@@ -46,8 +46,8 @@ def column(page, title):
 def test_the_conclusions_come_first_and_the_long_table_last(report):
     page, _ = report
     assert page.locator("h2").all_text_contents() == [
-        *("Failed claims", "Findings", "Costs", "Queries against k", "Error rates"),
-        *("Evidence", "Results"),
+        *("Failed claims", "Findings", "Costs", "The worst case", "The worst case against k"),
+        *("Queries against k", "Error rates", "Evidence", "Results"),
     ]
     assert "cheat, far error" in page.locator(".alarm").inner_text()
 

@@ -51,6 +51,7 @@ def test_a_figure_and_a_pivot_fit_a_column_with_their_fonts_embedded(tmp_path):
 
 def test_awkward_pivots_fit_a_column(tmp_path):
     choices = [{}, {"columns": "algorithm"}, {"rows": "family, algorithm", "columns": "k"}]
+    choices.append({"columns": "k", "worst": True})
     body = "\n".join(pivot(AWKWARD, **each).to_latex() for each in choices)
     assert overfull_boxes(tmp_path, "twocolumn", body) == []
 
