@@ -25,7 +25,7 @@ from .parts.base import BuiltIn
 from .parts.places import cell_bounds, spread
 from .parts.texts import LONGEST_PERIOD, VALID_PERIOD, primitive_pattern
 
-DRIFTS = "even", "clusters", "doubling", "one-way", "moved", "substitutions", "none"
+DRIFTS = "even", "clusters", "doubling", "moved", "substitutions", "none"
 ROUGHNESS = "jitter", "jumps", "missing"
 # The text between the marks uses the letters below this one.
 _FIRST_MARK_LETTER = 3
@@ -49,7 +49,7 @@ class Marks(BuiltIn):
     period: int = attrs.field(
         default=1, validator=VALID_PERIOD, metadata=search_span(1, _up_to_half_of_k)
     )
-    density: int = attrs.field(default=1, validator=at_least(0), metadata=search_span(0, 16))
+    density: int = attrs.field(default=2, validator=at_least(0), metadata=search_span(0, 16))
     length: int = attrs.field(
         default=1, validator=at_least(1), metadata=search_span(1, lambda n, k, K: 2 * k + 1)
     )
@@ -60,7 +60,7 @@ class Marks(BuiltIn):
         default=1, validator=at_least(1), metadata=search_span(1, lambda n, k, K: K)
     )
     spacing: int = attrs.field(
-        default=8, validator=at_least(1), metadata=search_span(1, lambda n, k, K: 4 * k + 1)
+        default=1, validator=at_least(1), metadata=search_span(1, lambda n, k, K: 4 * k + 1)
     )
     texts: int = attrs.field(
         default=0, validator=at_least(0), metadata=search_span(0, lambda n, k, K: k)
@@ -91,8 +91,8 @@ class Marks(BuiltIn):
                 f"{marks} marks of length {self.length} are too many to plant (the limits are 2^23 "
                 "marks and 2^26 letters): lower K, density, group or length"
             )
-        moves = k + 2 * max(self._jump, self.period) * (groups + k * (self.drift == "moved"))
-        if n < (needed := (marks + 1) * (self.length + 2 * self.spacing) + 2 * moves):
+        moves = k + max(self._jump, self.period) * (2 * groups + k * (self.drift == "moved"))
+        if n < (needed := (marks + 1) * (self.length + 2 * self.spacing) + moves):
             return f"this pair needs n of at least {needed}: raise n, or lower K, density or jump"
         return None
 
@@ -131,13 +131,14 @@ class Marks(BuiltIn):
         shifts = np.cumsum(indels)
         # Marks that an alignment of fewer than K edits could confuse get different letters.
         reach = K + substitutions + int(np.abs(shifts).max()) + self.length
-        kinds = int((np.searchsorted(starts, starts + reach) - np.arange(count)).max())
+        crowd = int((np.searchsorted(starts, starts + reach) - np.arange(count)).max())
+        kinds = 1 << (crowd - 1).bit_length()
         x = self._text(n, starts, kinds, indels == 0, rng)
 
         material, offset = x.table.material.copy(), x.table.offset.copy()
         material[1::2][~present], offset[1::2][~present] = 0, starts[~present]
         y = ImplicitString(x.table._replace(material=material, offset=offset))
-        y = _with_indels(y, np.append(starts, n) - (gaps + 1) // 2, indels)
+        y = _with_indels(y, np.append(starts, n) - (gaps + indels) // 2, indels)
         if substitutions:
             places = spread(0, len(y), substitutions, rng)
             y = y.spliced(places, 1, 1, np.full(substitutions, _FIRST_MARK_LETTER))
@@ -150,30 +151,28 @@ class Marks(BuiltIn):
         return Instance(x=x, y=y, lower=max(lower - substitutions, 0), upper=upper, proof=proof)
 
     def _drift(self, count: int, k: int, rng: np.random.Generator) -> tuple[Ints, int, int]:
-        """The signed indel in each gap, a number of substitutions, and the edits that both cost."""
+        """The signed indel in each gap, the substitutions that use up k, and the cost of both."""
         indels, step = np.zeros(count + 1, dtype=np.int64), self.step or self.period
         if self.drift == "moved":
             moved = 2 * spread(0, count // 2, k // (2 * self.length), rng)
             indels[moved] = self._periods_in_a_jump * self.period
             indels[moved + 1] = -indels[moved]
             return indels, 0, 2 * len(moved) * self.length
-        substitutions = k // 2 if self.drift == "substitutions" else 0
-        steps = 0 if self.drift == "none" else (k - substitutions) // step
-        if self.drift == "one-way":
-            sizes = np.full(steps, step)
+        if self.drift == "none":
+            return indels, 0, 0
+        steps = k // (4 if self.drift == "substitutions" else 2) // step
+        if self.drift == "doubling":
+            rising = step << np.arange((steps + 1).bit_length() - 1)
         else:
-            if self.drift == "doubling":
-                rising = step << np.arange((steps // 2 + 1).bit_length() - 1)
-            else:
-                rising = np.full(steps // 2, step)
-            sizes = np.concatenate([rising, -rising])
+            rising = np.full(steps, step)
+        sizes = np.concatenate([rising, -rising])
         places = spread(0, count + 1, len(sizes), rng)
         if self.drift == "clusters":
             firsts = cell_bounds(len(sizes), _DRIFT_CLUSTERS)
             first = np.repeat(firsts[:-1], np.diff(firsts))
             places = places[first] + np.arange(len(sizes)) - first
         indels[places] = sizes
-        return indels, substitutions, int(np.abs(sizes).sum()) + substitutions
+        return indels, k - 2 * int(rising.sum()), k
 
     def _rough_marks(self, groups: int, group: int, count: int, rng: np.random.Generator) -> Ints:
         """The marks of all rough groups, which lie side by side unless they are `scattered`."""
@@ -192,7 +191,8 @@ class Marks(BuiltIn):
 
     def _gaps(self, n: int, indels: Ints, busy: Mask, rng: np.random.Generator) -> Ints:
         """Each gap has room for its indel. Those between clusters share the rest of the length."""
-        gaps = rng.integers(self.spacing, 2 * self.spacing, size=len(indels)) + 2 * np.abs(indels)
+        gaps: Ints = rng.integers(self.spacing, 2 * self.spacing, size=len(indels))
+        gaps += np.abs(indels)
         wide = np.arange(len(gaps)) % self.cluster == 0
         shares = wide * rng.uniform(1, 3, len(gaps)) * np.where(busy, 2.0**self.stretch, 1)
         spare = n - int(gaps.sum()) - (len(gaps) - 1) * self.length
@@ -244,12 +244,12 @@ class Marks(BuiltIn):
     def _most_groups(self, k: int, K: int) -> int:
         """Two neighbouring groups cost a change of shift, or the letters of one of them."""
         change = self._jump if self.roughness == "jumps" else self.period
-        return 2 * (K + 2 * k) // min(change, self._group * self.length) + 4
+        return 2 * (K + 3 * k) // min(change, self._group * self.length) + 4
 
 
-def _with_indels(text: ImplicitString, middles: Ints, indels: Ints) -> ImplicitString:
-    """At each middle, repeat the next indels[i] letters, or leave out the last -indels[i]."""
-    cuts, sizes = middles[indels != 0], indels[indels != 0]
+def _with_indels(text: ImplicitString, places: Ints, indels: Ints) -> ImplicitString:
+    """At each place, repeat the next indels[i] letters, or leave out the last -indels[i]."""
+    cuts, sizes = places[indels != 0], indels[indels != 0]
     starts = np.append(0, cuts)
     return text.stretches(starts, np.append(cuts + sizes, len(text)) - starts)
 

@@ -26,7 +26,7 @@ from oracle_sim.strings.sources import Source, as_source
 FAMILIES = (
     *("random", "periodic", "block-periodic", "zigzag", "moved-defects"),
     *("sparse-drift", "needle", "burst", "file", "composite"),
-    *("rolled-leaves", "moved-clusters", "scripted", "hidden-shift", "unrelated"),
+    *("rolled-leaves", "moved-clusters", "scripted", "hidden-shift", "unrelated", "marks"),
 )
 _READ_LIMIT, _FOOTPRINT_LIMIT = 1 << 30, 1 << 27
 _COINS, _WIDE_GAPS = 2, (64, 16, 4)

@@ -62,7 +62,9 @@ def test_both_sides_build_at_ordinary_sizes(name, n, k, K):
     assert [family.obstacle(n, k, K, side) for side in Verdict] == [None, None]
     close, far = (family.build(n, k, K, side, 0) for side in Verdict)
     assert 0.75 * k <= edit_distance(close.x, close.y) <= close.upper <= k
-    assert K <= far.lower <= far.upper <= K + max(k, k * k)
+    # Where marks lie within K of each other, their proof may show only half of the distance.
+    slack = 1.1 * K + 4 * k if name == "marks" else max(k, k * k)
+    assert K <= far.lower <= far.upper <= K + slack
     assert len(far.x) == len(far.y) == n
 
 

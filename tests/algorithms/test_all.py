@@ -29,6 +29,8 @@ FAMILIES = oracle_sim.family_names()
 def test_fast_forward_literal_reading_and_a_counting_source_agree(
     algorithm, family, side, n, k, K, seed
 ):
+    # Planting the marks takes more room than planting edits.
+    K = min(K, n // 16) if family == "marks" else K
     pair = load_family(family).build(n, k, K, oracle_sim.Verdict(side), seed)
 
     def outcome(x, y, fast_forward):
@@ -44,7 +46,7 @@ def test_fast_forward_literal_reading_and_a_counting_source_agree(
     assert outcome(pair.x, pair.y, True) == outcome(pair.x, pair.y, False) == (decision, queries)
 
 
-@pytest.mark.parametrize("algorithm", ["gks", "ks", "hamming", "pruned", "anchored"])
+@pytest.mark.parametrize("algorithm", ["gks", "ks", "hamming", "pruned", "anchored", "landmarks"])
 @pytest.mark.parametrize("side", ["close", "far"])
 def test_scanning_algorithms_run_at_the_largest_length(algorithm, side):
     spec = TrialSpec(algorithm=algorithm, family="needle", side=side, n=2**60, k=8, K=32768)

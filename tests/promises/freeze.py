@@ -53,6 +53,12 @@ VARIANTS = {
     ],
     "file": [{"path": pins.TEXT_FILE, "repeat": True}, {"indel_share": 0.25}],
     "hidden-shift": [{"per_block": True}, {"alphabet": 7}],
+    "marks": [
+        {"period": 2, "length": 3, "mark": "block", "cluster": 4, "texts": 2, "stretch": 3},
+        {"roughness": "jitter", "jump": 3, "scattered": True, "drift": "clusters"},
+        {"roughness": "missing", "drift": "moved", "density": 2},
+        {"jump": 2, "group": 3, "drift": "doubling", "spacing": 2},
+    ],
     "moved-clusters": [{"defects": 2, "shift": 3, "depth": 5}],
     "moved-defects": [{"shift": 11}],
     "needle": [{"alphabet": 2}],
