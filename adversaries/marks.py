@@ -49,6 +49,11 @@ class Marks(BuiltIn):
     period: int = attrs.field(
         default=1, validator=VALID_PERIOD, metadata=search_span(1, _up_to_half_of_k)
     )
+    pattern: str = attrs.field(
+        default="random",
+        validator=one_of("random", "sparse"),
+        metadata=search_choice("random", "sparse"),
+    )
     density: int = attrs.field(default=2, validator=at_least(0), metadata=search_span(0, 16))
     length: int = attrs.field(
         default=1, validator=at_least(1), metadata=search_span(1, lambda n, k, K: 2 * k + 1)
@@ -80,18 +85,23 @@ class Marks(BuiltIn):
     group: int | None = attrs.field(
         default=None, validator=at_least(1), metadata=search_span(1, lambda n, k, K: 4 * k + 1)
     )
+    offset: int = attrs.field(
+        default=0, validator=at_least(0), metadata=search_span(0, _up_to_half_of_k)
+    )
+    flaws: int = attrs.field(default=0, validator=within(0, 64), metadata=search_span(0, 8))
     scattered: bool = attrs.field(default=False, metadata=search_choice(False, True))
     stretch: int = attrs.field(default=0, validator=within(-20, 20), metadata=search_span(-12, 12))
 
     def obstacle(self, n: int, k: int, K: int, side: Verdict) -> str | None:
         groups = self._most_groups(k, K) if side == Verdict.FAR else 0
         marks = max(self._smooth_marks(k, K), groups * self._group)
-        if marks > _MOST_MARKS or marks * self.length > _MOST_MARKED_LETTERS:
+        if marks > _MOST_MARKS or marks * (self.length + 8 * self.flaws) > _MOST_MARKED_LETTERS:
             return (
                 f"{marks} marks of length {self.length} are too many to plant (the limits are 2^23 "
-                "marks and 2^26 letters): lower K, density, group or length"
+                "marks and 2^26 letters): lower K, density, group, length or flaws"
             )
-        moves = k + max(self._jump, self.period) * (2 * groups + k * (self.drift == "moved"))
+        farthest = max(self._jump, self.period) + self.offset
+        moves = k + farthest * (2 * groups + k * (self.drift == "moved"))
         if n < (needed := (marks + 1) * (self.length + 2 * self.spacing) + moves):
             return f"this pair needs n of at least {needed}: raise n, or lower K, density or jump"
         return None
@@ -121,7 +131,7 @@ class Marks(BuiltIn):
             upper += len(rough) * self.length
         else:
             added = np.zeros(count + 1, dtype=np.int64)
-            added[rough] = np.repeat(self._rough_shifts(groups, rng), group)
+            added[rough] = np.repeat(self._rough_shifts(groups, rng), group) + self.offset
             changes = np.diff(added, prepend=0)
             indels += changes
             upper += int(np.abs(changes).sum())
@@ -142,6 +152,12 @@ class Marks(BuiltIn):
         if substitutions:
             places = spread(0, len(y), substitutions, rng)
             y = y.spliced(places, 1, 1, np.full(substitutions, _FIRST_MARK_LETTER))
+        if self.flaws and groups:
+            # These stay letters of the pattern's alphabet, which the lower bound ignores.
+            room = np.minimum(gaps[rough, None], 2 * self.spacing)
+            places = np.unique(starts[rough, None] - 1 - np.arange(self.flaws) * room // self.flaws)
+            x = x.spliced(places, 1, 1, (x.read(places) + 1) % _FIRST_MARK_LETTER)
+            upper += len(places)
 
         if present.all():
             lower = min(_cheapest_alignment(shifts, self.length, kinds), K + substitutions)
@@ -207,6 +223,8 @@ class Marks(BuiltIn):
     ) -> ImplicitString:
         """X. Its pieces are gaps and marks in turn, and material 0 is the repeated pattern."""
         pattern = primitive_pattern(self.period, _FIRST_MARK_LETTER, rng)
+        if self.pattern == "sparse":
+            pattern = (np.arange(self.period) <= self.period // 8).astype(np.int64)
         shapes = rng.integers(2 if self.mark == "block" else 1, size=(kinds, self.length))
         letters = _FIRST_MARK_LETTER + 2 * np.arange(kinds)[:, None] + shapes
         materials = np.empty((2 + kinds, 3), dtype=np.int64)

@@ -32,7 +32,7 @@ from .walking.walks import walk
 
 # The shares of the chance of error. That of the guess holds on both sides.
 _GUESS_ERROR, _ROUNDS_ERROR = 0.02, 0.08
-_FAR_SCORE, _CLOSE_SCORE = math.log(1 / _ROUNDS_ERROR), -1.5
+_FAR_SCORE, _CLOSE_SCORE = math.log(1 / _ROUNDS_ERROR), -1.9
 _LOOKS = 1, 2
 
 
@@ -121,7 +121,7 @@ def _hits(guide: Guide, plan: Plan, rng: np.random.Generator) -> Iterator[Floats
         block = guide.block_at(hit)
         strides = plan.walk_strides[rng.integers(plan.spacing)]
         with x.phase("walks"):
-            rough = sum(walk(guide, block, hit, d, d >> plan.spacing, rng) for d in strides)
+            rough = sum(walk(guide, block, hit, d, plan.radius(d), rng) for d in strides)
         yield block.costs / block.mismatches(guide.shift_at(hit)).sum() + rough
 
 

@@ -5,8 +5,18 @@ from statistics import median
 
 import pytest
 
-from oracle_sim import Runner, TrialSpec, family_names, load_algorithm, load_experiment, run_trial
+from oracle_sim import (
+    Runner,
+    TrialSpec,
+    Verdict,
+    edit_distance,
+    family_names,
+    load_algorithm,
+    load_experiment,
+    run_trial,
+)
 from oracle_sim.base.sizes import Sizes
+from reports.experiments.combs import Combs
 from reports.races import Kind, race
 
 EXPERIMENTS = Path(__file__).parent.parent / "reports" / "experiments"
@@ -50,3 +60,9 @@ def test_the_error_rates_are_measured_at_the_smallest_K_and_at_4096k(name):
         algorithm = load_algorithm(spec.algorithm, **spec.algorithm_parameters)
         assert not cell.skipped
         assert spec.K in (algorithm.smallest_K(spec.n, spec.k), 4096 * spec.k)
+
+
+@pytest.mark.parametrize("parameters", [{}, {"combed": True}, {"walls": 1}], ids=str)
+def test_the_combs_are_as_far_apart_as_they_say(parameters):
+    pair = Combs(jump=4, **parameters).build(2**19, 8, 48, Verdict.FAR, 0)
+    assert 48 <= pair.lower <= edit_distance(pair.x, pair.y) <= pair.upper

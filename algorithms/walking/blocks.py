@@ -4,6 +4,7 @@ from functools import cached_property
 
 import attrs
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from oracle_sim import Floats, Ints, Mask, Oracle, kernel
@@ -12,6 +13,7 @@ from ..parts.prefixes import common_prefixes
 
 _Words = NDArray[np.uint64]
 _WORD = 64
+_ROWS_TO_RANK_BY = 32
 _ONE, _TOP_BIT = np.uint64(1), np.uint64(_WORD - 1)
 
 
@@ -53,11 +55,24 @@ class Block:
         return _last_row(self.rows, self.columns, before)
 
     def lasting_mismatches(self, shift: int, radius: int) -> Mask:
-        """The mismatches at `shift` that remain at the best shift within `radius` of it."""
-        first = max(shift - radius - self.shifts[0], 0)
-        nearby = slice(first, shift + radius + 1 - self.shifts[0])
-        best = cheapest_shift(self.costs[nearby], self.shifts[nearby], shift)
-        return self.mismatches(shift) & self.mismatches(best)
+        """The mismatches at `shift`, less those that only say that periodic text is out of phase.
+
+        Those vanish both at the best shift within `radius`, and at a second one well apart from it.
+        """
+        mismatches, shifts = self.mismatches(shift), np.arange(self.shifts.start, self.shifts.stop)
+        rows = np.flatnonzero(mismatches)
+        rows = rows[:: len(rows) // _ROWS_TO_RANK_BY + 1]
+        met = sliding_window_view(self.columns, len(shifts))[rows]
+        remaining = np.count_nonzero(met != self.rows[rows, None], axis=0)
+
+        def best(allowed: Mask) -> int:
+            return cheapest_shift(np.where(allowed, remaining, np.inf), self.shifts, shift)
+
+        first = best(np.abs(shifts - shift) <= radius)
+        second = best(4 * np.abs(shifts - first) >= 3 * abs(shift - first))
+        lasting = mismatches & (self.mismatches(first) | self.mismatches(second))
+        # A lone mark keeps at least 3/8 of its mismatches, and must keep them all.
+        return lasting if 4 * lasting.sum() < mismatches.sum() else mismatches
 
 
 def cheapest_shift(costs: Ints | Floats, shifts: range, near: int) -> int:

@@ -83,15 +83,21 @@ def find_guide(x: Oracle, y: Oracle, plan: Plan, rng: np.random.Generator) -> Gu
         found = x.scan(row, stop - half, y, shift=chosen[-1], stride=plan.guide_stride, key=key)
         if found is None:
             break
-        matches = Block.read(x, y, found - half, found + half, shifts).matches()
-        possible &= matches
-        choices = np.flatnonzero(possible if possible.any() else matches)
-        if not possible.any():
-            possible[:], proven_edits = True, proven_edits + 1
+        window = Block.read(x, y, found - half, found + half, shifts)
+        best = window.matches()
+        possible &= best
+        if possible.any():
+            best = possible.copy()
+        else:
+            # A window with an edit must move the guide too, or flaws could hold it out of phase.
+            edits = 0 if best.any() else int(window.costs.min())
+            best = window.costs == edits if edits else best
+            possible[:], proven_edits = True, proven_edits + max(edits, 1)
             if proven_edits > plan.gap.k:
                 return None
         # The next mismatch rules out the middle choice, and half of the others with it.
+        choices = np.flatnonzero(best)
         starts.append(found)
-        chosen.append(shifts[choices[len(choices) // 2]] if len(choices) else chosen[-1])
+        chosen.append(shifts[choices[len(choices) // 2]])
         row = found + 2 * half
     return Guide(x, y, shifts, starts, chosen, stop, plan.block_length)

@@ -8,7 +8,7 @@ from oracle_sim import Gap
 
 SAMPLES = 4
 """A round samples this many rows in every K."""
-ALLOWANCE = 0.56
+ALLOWANCE = 0.7
 """What a round takes from the score. The hits of a close pair add at most as much on average."""
 MOST_ROUNDS = 24
 
@@ -61,6 +61,14 @@ class Plan:
         """Each hit draws one of these lists. Together they hold the powers of two to past k."""
         strides = [1 << exponent for exponent in range(_log2(self.gap.k) + self.spacing - 1)]
         return [strides[first :: self.spacing] for first in range(self.spacing)]
+
+    def radius(self, stride: int) -> int:
+        """How far out of phase periodic text may be, for a walk to pass through it.
+
+        Measured: a larger radius overlooks jumps between periodic marks, and a smaller one lets
+        periodic text hide the jumps behind it.
+        """
+        return stride // (6 << self.spacing - _LEAST_SPACING)
 
     @property
     def walks(self) -> float:

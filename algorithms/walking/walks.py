@@ -13,9 +13,9 @@ def walk(
 ) -> float:
     """The edits needed to align the hit's block with the blocks that the walk meets, over `stride`.
 
-    It samples one row in `stride`, and ends at the first mismatch of the guide that *lasts*: one
-    that the best shift within `radius` does not mend. So it passes about `stride` of those, and
-    it passes through text where the guide is merely out of phase.
+    It samples one row in `stride`, and ends at the first mismatch of the guide that lasts. So it
+    passes about `stride` of those, and it passes through periodic text in which the guide is at
+    most `radius` out of phase.
     """
     key, shift = fresh_key(rng), guide.shift_at(hit)
 

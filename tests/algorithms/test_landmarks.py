@@ -42,6 +42,13 @@ def test_rough_marks_are_far_at_the_smallest_K(parameters):
     assert wrong(on_marks("far", 32, K, 20, **parameters)) <= 2
 
 
+def test_flaws_in_every_block_do_not_hold_the_guide_out_of_phase():
+    """Half a period out of phase, the text would end every walk before the next mark."""
+    text = {"pattern": "sparse", "period": 128, "cluster": 2**20, "spacing": 8192, "flaws": 4}
+    marks = {"jump": 128, "offset": 64, "length": 256, "mark": "block"}
+    assert wrong(on_marks("far", 1024, 58 * 1024, 2, **HIDDEN, **text, **marks)) == 0
+
+
 @pytest.mark.parametrize("drift", ["even", "clusters", "doubling", "moved", "substitutions"])
 def test_smooth_marks_are_close_at_the_smallest_K(drift):
     K = Landmarks().smallest_K(N, 32)

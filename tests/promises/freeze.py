@@ -58,6 +58,7 @@ VARIANTS = {
         {"roughness": "jitter", "jump": 3, "scattered": True, "drift": "clusters"},
         {"roughness": "missing", "drift": "moved", "density": 2},
         {"jump": 2, "group": 3, "drift": "doubling", "spacing": 2},
+        {"period": 2, "pattern": "sparse", "offset": 1, "flaws": 2, "spacing": 3},
     ],
     "moved-clusters": [{"defects": 2, "shift": 3, "depth": 5}],
     "moved-defects": [{"shift": 11}],

@@ -47,6 +47,20 @@ def test_moves_cost_their_price_for_each_step():
     assert with_moves(costs, 0.3) == pytest.approx(naive)
 
 
+@pytest.mark.parametrize(
+    ("text", "radius", "left"),
+    [
+        pytest.param(np.resize([1, 0, 0, 0], 200), 1, 2, id="out of phase: only its ends last"),
+        pytest.param(np.resize([1, 0, 0, 0], 200), 0, 100, id="beyond the radius"),
+        pytest.param(np.ones(200, dtype=int), 8, 2, id="a run"),
+    ],
+)
+def test_only_periodic_text_loses_its_mismatches(text, radius, left):
+    rows, columns = np.pad(text, 28), np.pad(text, (28 + 8 + 1, 28 + 8 - 1))
+    block = Block(0, 256, range(-8, 9), rows, columns)
+    assert block.lasting_mismatches(0, radius).sum() == pytest.approx(left, abs=1)
+
+
 def test_the_guide_proves_more_than_k_edits_only_where_there_are():
     refuted = 0
     for seed, (x, y, distance) in enumerate(small_pairs(300, seed=1, longest=900)):
