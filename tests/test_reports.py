@@ -16,7 +16,7 @@ from oracle_sim import (
     run_trial,
 )
 from oracle_sim.base.sizes import Sizes
-from reports.experiments.combs import Combs
+from reports.experiments.hard import Combs
 from reports.races import Kind, race
 
 EXPERIMENTS = Path(__file__).parent.parent / "reports" / "experiments"

@@ -1,10 +1,10 @@
 """A block of X, and what it costs to align it with Y at each shift."""
 
 from functools import cached_property
+from typing import Any
 
 import attrs
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from oracle_sim import Floats, Ints, Mask, Oracle, kernel
@@ -13,7 +13,8 @@ from ..parts.prefixes import common_prefixes
 
 _Words = NDArray[np.uint64]
 _WORD = 64
-_ROWS_TO_RANK_BY = 32
+# Two shifts mend a block if they cut its mismatches by more than this factor.
+_MENDED = 4
 _ONE, _TOP_BIT = np.uint64(1), np.uint64(_WORD - 1)
 
 
@@ -60,19 +61,23 @@ class Block:
         Those vanish both at the best shift within `radius`, and at a second one well apart from it.
         """
         mismatches, shifts = self.mismatches(shift), np.arange(self.shifts.start, self.shifts.stop)
-        rows = np.flatnonzero(mismatches)
-        rows = rows[:: len(rows) // _ROWS_TO_RANK_BY + 1]
-        met = sliding_window_view(self.columns, len(shifts))[rows]
-        remaining = np.count_nonzero(met != self.rows[rows, None], axis=0)
+        if (count := mismatches.sum()) <= _MENDED:
+            return mismatches
 
         def best(allowed: Mask) -> int:
-            return cheapest_shift(np.where(allowed, remaining, np.inf), self.shifts, shift)
+            return cheapest_shift(np.where(allowed, self._counts, np.inf), self.shifts, shift)
 
         first = best(np.abs(shifts - shift) <= radius)
         second = best(4 * np.abs(shifts - first) >= 3 * abs(shift - first))
-        lasting = mismatches & (self.mismatches(first) | self.mismatches(second))
-        # A lone mark keeps at least 3/8 of its mismatches, and must keep them all.
-        return lasting if 4 * lasting.sum() < mismatches.sum() else mismatches
+        left = self.mismatches(first) | self.mismatches(second)
+        return mismatches & left if _MENDED * left.sum() < count else mismatches
+
+    @cached_property
+    def _counts(self) -> Ints:
+        """The mismatches at each shift. Bytes are compared several times as fast."""
+        texts = self.rows, self.columns
+        are_bytes = all(text.min() >= 0 and text.max() < 256 for text in texts)
+        return _count_mismatches(*(t.astype(np.uint8) if are_bytes else t for t in texts))
 
 
 def cheapest_shift(costs: Ints | Floats, shifts: range, near: int) -> int:
@@ -90,6 +95,17 @@ def with_moves(costs: Floats, price: float) -> Floats:
     for slot in range(len(least) - 2, -1, -1):
         least[slot] = min(least[slot], least[slot + 1] + price)
     return least
+
+
+@kernel
+def _count_mismatches(rows: NDArray[Any], columns: NDArray[Any]) -> Ints:
+    counts = np.empty(len(columns) - len(rows) + 1, dtype=np.int64)
+    for slot in range(len(counts)):
+        met, count = columns[slot : slot + len(rows)], np.int32(0)
+        for row in range(len(rows)):
+            count = np.int32(count + np.int32(rows[row] != met[row]))
+        counts[slot] = count
+    return counts
 
 
 @kernel

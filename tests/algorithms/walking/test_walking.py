@@ -52,7 +52,7 @@ def test_moves_cost_their_price_for_each_step():
     [
         pytest.param(np.resize([1, 0, 0, 0], 200), 1, 2, id="out of phase: only its ends last"),
         pytest.param(np.resize([1, 0, 0, 0], 200), 0, 100, id="beyond the radius"),
-        pytest.param(np.ones(200, dtype=int), 8, 2, id="a run"),
+        pytest.param(np.repeat(np.arange(1, 21), 10), 8, 21, id="runs, which are landmarks"),
     ],
 )
 def test_only_periodic_text_loses_its_mismatches(text, radius, left):

@@ -1,11 +1,74 @@
-"""Far pairs aimed at the rule by which the walks of `landmarks` pass through periodic text."""
+"""The hardest known inputs of `landmarks`, each with parameters that follow k."""
+
+from math import isqrt
+from typing import Any
 
 import attrs
 import numpy as np
 
-from oracle_sim import PATTERN, STREAM, Family, ImplicitString, Instance, PieceTable, Verdict
+from oracle_sim import (
+    PATTERN,
+    STREAM,
+    Family,
+    ImplicitString,
+    Instance,
+    PieceTable,
+    Verdict,
+    load_family,
+)
 
 _BLANK, _WALL, _RUN, _COMB, _TEXT = range(5)
+
+
+@attrs.frozen(kw_only=True)
+class Hard(Family):
+    """One of the `cases`. Each has one side only."""
+
+    case: str
+
+    def obstacle(self, n: int, k: int, K: int, side: Verdict) -> str | None:
+        family = cases(k, side).get(self.case)
+        return family.obstacle(n, k, K, side) if family else "the case is on the other side"
+
+    def build(self, n: int, k: int, K: int, side: Verdict, seed: int) -> Instance:
+        return cases(k, side)[self.case].build(n, k, K, side, seed)
+
+
+def cases(k: int, side: Verdict) -> dict[str, Family]:
+    def marks(**parameters: Any) -> Family:
+        return load_family("marks", **parameters)
+
+    def few(**parameters: Any) -> Family:
+        """No marks but the rough ones, so that half of them agree with any guide."""
+        return marks(drift="none", density=0, **parameters)
+
+    half, root, eighth = max(k // 2, 1), isqrt(k), max(k // 16, 1) * 2
+    if side == Verdict.CLOSE:
+        return {
+            "short indels": marks(step=max(k // 256, 1), density=1, stretch=10),
+            "clustered indels": marks(drift="clusters", stretch=10),
+            "doubling indels": marks(drift="doubling", period=max(k // 64, 1)),
+            "moved marks": marks(drift="moved", jump=half),
+            "crowded marks": marks(drift="substitutions", cluster=64, spacing=8),
+            "blocks and text": marks(length=root, mark="block", texts=16),
+            "changes of phase": marks(period=2, step=k // 32 | 1),
+        }
+    flawed = {"pattern": "sparse", "period": eighth, "offset": eighth // 2, "flaws": 4}
+    crowded = {"cluster": 2**20, "spacing": 8 * k, "mark": "block"}
+    return {
+        "jumps of 1": few(jump=1),
+        "jumps of sqrt k": few(jump=root),
+        "jumps of k/5": few(jump=max(k // 5, 1)),
+        "jumps of k/2": few(jump=half),
+        "runs that jump": few(jump=half, length=half),
+        "combs that jump": Combs(jump=max(root // 4, 1) * 2, combed=True),
+        "jumps out of phase": few(jump=half - 1 | 1, period=2),
+        "jumps behind flaws": few(jump=eighth, length=2 * eighth, **flawed, **crowded),
+        "jumps behind combs": Combs(jump=max(k // 128, 1) * 2, walls=12),
+        "long blocks": few(jump=half, group=4 * k),
+        "squeezed jitter": marks(roughness="jitter", jump=root, stretch=-10),
+        "missing marks": marks(roughness="missing", scattered=True),
+    }
 
 
 @attrs.frozen(kw_only=True)
