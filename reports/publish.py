@@ -1,5 +1,8 @@
 """Run the published experiments and attacks, and write the tables, figures and pages.
 
+    python -m reports.publish [comparison] [worst-case] [overview]
+
+With no argument it writes all three: README.md, worst-case.md, and what the project's README shows.
 Records go to results/published, so a second run resumes. After a change to the framework itself,
 delete that folder: the key of a record covers only the plug-ins' source.
 """
@@ -18,9 +21,10 @@ from oracle_sim import AttackResult, TrialSpec, Verdict
 from oracle_sim.base.printing import format_count, format_percent, format_ratio
 from oracle_sim.base.sizes import format_size
 from oracle_sim.reporting.figures.canvas import Picture
-from reports import chromosome, floors, simulation
-from reports.study import Study
+from reports import active_nodes, chromosome, floors, simulation
+from reports.study import Study, compared
 from reports.winners import Map
+from reports.worst_case import WorstCase
 
 HERE = Path(__file__).parent
 RESULTS = HERE.parent / "results" / "published"
@@ -30,6 +34,7 @@ FIGURES = {
     "headline": "errors",
     "transition": "chance-of-far",
 }
+WORST_CASE = HERE / "experiments" / "worst-case.toml"
 TABLE_START = "<!-- `make publish` writes this output. -->\n```text\n"
 DRAWN = TrialSpec(
     algorithm="pruned", family="block-periodic", side=Verdict.CLOSE, n=2**30, k=8, K=32768
@@ -60,13 +65,14 @@ def publish_experiment(path: Path) -> Study:
 def planned_attacks() -> dict[tuple[str, str], dict[str, Any]]:
     """The arguments of each attack, under its group and its target's name."""
     plan, attacks = tomllib.loads((HERE / "attacks.toml").read_text()), {}
+    families = compared(oracle_sim.family_names())
     for goal, effort in plan["goals"].items():
         for name, target in plan["targets"].items():
-            attacks[goal, name] = {"goal": goal, **effort, **target}
-    unaided = [name for name in oracle_sim.family_names() if name not in plan["withheld"]]
+            attacks[goal, name] = {"goal": goal, **effort, **target, "families": families}
+    unaided = [name for name in families if name not in plan["withheld"]]
     for name, target in plan["planted"].items():
         attacks["planted", name] = {**plan["goals"]["error"], **target, "families": unaided}
-    return attacks
+    return attacks | {("worst_case", name): each for name, each in plan["worst_case"].items()}
 
 
 def run_planned(group: str, name: str, jobs: int | None = None) -> AttackResult:
@@ -76,9 +82,9 @@ def run_planned(group: str, name: str, jobs: int | None = None) -> AttackResult:
         return oracle_sim.run_attack(folder=folder, jobs=jobs, **arguments)
 
 
-def publish_attacks() -> dict[str, dict[str, AttackResult]]:
+def publish_attacks(*groups: str) -> dict[str, dict[str, AttackResult]]:
     results: dict[str, dict[str, AttackResult]] = {}
-    for group, name in planned_attacks():
+    for group, name in (each for each in planned_attacks() if each[0] in groups):
         results.setdefault(group, {})[name] = result = run_planned(group, name)
         shown = result.smallest or result
         specs, path = [each.spec for each in shown.records], HERE / "worst" / f"{name}-{group}.toml"
@@ -87,8 +93,14 @@ def publish_attacks() -> dict[str, dict[str, AttackResult]]:
 
 
 def publish_overview() -> None:
-    """Put what the default run prints into the project's README."""
-    overview = oracle_sim.format_overview(oracle_sim.run_experiment(folder=RESULTS / "quick"))
+    """Put what the default run prints into the project's README, and draw its second table."""
+    records = oracle_sim.run_experiment(folder=RESULTS / "quick")
+    overview, longest = oracle_sim.format_overview(records), max(record.n for record in records)
+    figure = oracle_sim.plot(
+        records, x="k", where={"n": longest}, worst=True, fits=False, references=["2n"]
+    )
+    for kind in ("svg", "pdf"):
+        figure.savefig(HERE / "figures" / f"worst-case.{kind}")
     readme = HERE.parent / "README.md"
     before, rest = readme.read_text().split(TABLE_START)
     after = rest[rest.index("```") :]
@@ -123,23 +135,42 @@ def render(template: str, **values: object) -> str:
     )
 
 
-def main() -> None:
-    for name in ("tables", "figures", "worst"):
-        (HERE / name).mkdir(exist_ok=True)
+def publish_comparison() -> None:
     chromosome.fetch(RESULTS / "chromosome.txt")
-    experiments = sorted((HERE / "experiments").glob("*.toml"))
+    experiments = sorted(set((HERE / "experiments").glob("*.toml")) - {WORST_CASE})
     studies = {path.stem.replace("-", "_"): publish_experiment(path) for path in experiments}
     save_picture(floors.picture(studies))
+    save_picture(active_nodes.picture())
     save_picture((winners := Map.measure(RESULTS / "map")).picture())
     simulation.TABLE.write_text(simulation.report())
-    attacks = publish_attacks()
-    publish_overview()
+    attacks = publish_attacks("error", "queries", "planted")
     oracle_sim.draw_trial(DRAWN, RESULTS / "drawn")
     for name in ("tree", "reads"):
         copy_figure(RESULTS / "drawn", name)
-    for template in sorted((HERE / "templates").glob("*.md.jinja")):
-        page = render(template.name, attacks=attacks, winners=winners, **studies)
-        (HERE / template.stem).write_text(page)
+    page = render("README.md.jinja", attacks=attacks, winners=winners, **studies)
+    (HERE / "README.md").write_text(page)
+
+
+def publish_worst_case() -> None:
+    worst = WorstCase(publish_experiment(WORST_CASE))
+    page = render("worst-case.md.jinja", worst=worst, attacks=publish_attacks("worst_case"))
+    (HERE / "worst-case.md").write_text(page)
+
+
+PAGES = {
+    "comparison": publish_comparison,
+    "worst-case": publish_worst_case,
+    "overview": publish_overview,
+}
+
+
+def main() -> None:
+    if unknown := set(sys.argv[1:]) - set(PAGES):
+        sys.exit(f"there is no page {min(unknown)!r}: choose from {', '.join(PAGES)}")
+    for name in ("tables", "figures", "worst"):
+        (HERE / name).mkdir(exist_ok=True)
+    for page in sys.argv[1:] or PAGES:
+        PAGES[page]()
 
 
 if __name__ == "__main__":

@@ -10,9 +10,20 @@ from typing import NamedTuple
 
 import attrs
 
-from oracle_sim import Record, Runner, Status, TrialSpec, Verdict, load_family, rank, summarise
+from oracle_sim import (
+    Record,
+    Runner,
+    Status,
+    TrialSpec,
+    Verdict,
+    algorithm_names,
+    load_family,
+    rank,
+    summarise,
+)
 from oracle_sim.analysis.breaches import find_breaches
 from oracle_sim.base.sizes import Sizes
+from reports.study import compared
 
 _WHOLE = "exact"
 """It wins a tie, since the others can match it only by reading everything too."""
@@ -56,9 +67,9 @@ class Standing:
 
 
 def race(runner: Runner, sizes: Sizes, kinds: Sequence[Kind], trials: int) -> Standing:
-    """All installed algorithms that support the gap, on those of `kinds` that can be built."""
+    """The compared algorithms that support the gap, on those of `kinds` that can be built."""
     kinds = [kind for kind in kinds if not load_family(kind.family).obstacle(*sizes, kind.side)]
-    predictions = rank(**sizes._asdict()).predictions
+    predictions = rank(compared(algorithm_names()), **sizes._asdict()).predictions
     entrants = [Entrant(each.algorithm, list(kinds)) for each in predictions]
     predicted = min(predictions, key=lambda each: (each.cost, each.algorithm != _WHOLE))
     while True:

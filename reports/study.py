@@ -1,7 +1,7 @@
 """The records of one published experiment, and the ways in which the comparison looks at them."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from statistics import median
 from typing import Any
 
@@ -15,6 +15,11 @@ from oracle_sim.analysis.summary import grouped
 from oracle_sim.base.printing import format_ratio
 from oracle_sim.base.sizes import format_size
 from oracle_sim.reporting.verification import verify_cells
+
+
+def compared(names: Iterable[str]) -> list[str]:
+    """The algorithms or families that the comparison covers. worst-case.md has the other two."""
+    return [name for name in names if name not in ("landmarks", "marks")]
 
 
 def _label(cell: Cell, axis: str) -> str:

@@ -16,6 +16,7 @@ from oracle_sim.base.sizes import Sizes
 from oracle_sim.reporting.figures.canvas import Picture, PortableFigure, house_style, render
 from oracle_sim.reporting.figures.palette import assign_looks
 from reports.races import Kind, Standing, race
+from reports.study import compared
 
 LENGTH = 1 << 24
 ACROSS = (0.075, 0.15, 0.225, 0.3, 0.375, 0.45, 0.525, 0.6)
@@ -46,7 +47,7 @@ class Map:
 
     @classmethod
     def measure(cls, folder: Path, jobs: int | None = None) -> "Map":
-        families = dict.fromkeys([*_EARLY, *family_names()])
+        families = dict.fromkeys([*_EARLY, *compared(family_names())])
         every = [Kind(family, side) for family in families for side in Verdict]
         panels: dict[str, dict[Place, Standing]] = {name: {} for name in _PANELS}
         with Runner(folder, jobs=jobs) as runner:

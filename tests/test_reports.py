@@ -18,6 +18,7 @@ from oracle_sim import (
 from oracle_sim.base.sizes import Sizes
 from reports.experiments.hard import Combs
 from reports.races import Kind, race
+from reports.study import compared
 
 EXPERIMENTS = Path(__file__).parent.parent / "reports" / "experiments"
 
@@ -28,7 +29,7 @@ def test_the_non_adaptive_testers_meet_every_family_at_their_smallest_K():
         smallest_K = load_algorithm(name).smallest_K
         specs = [cell.spec for cell in cells if cell.spec.algorithm == name and not cell.skipped]
         at_edge = {(s.family, s.side) for s in specs if smallest_K(s.n, s.k) == s.K}
-        assert len(at_edge) == 2 * len({*family_names()} - {"marks"})
+        assert len(at_edge) == 2 * len(compared(family_names()))
 
 
 def test_a_race_finds_the_winner_that_running_everything_finds(tmp_path):
