@@ -73,7 +73,7 @@ class Landmarks(Algorithm):
             x.tally("round")
             # For each shift, the score of the alignment that ends there and explains the hits best.
             scores = np.full(len(guide.band), score - ALLOWANCE)
-            for evidence in _hits(guide.cut(int(rng.choice(plan.offsets))), plan, rng):
+            for evidence in _hits(guide, plan, rng):
                 scores = with_moves(scores, plan.stake / plan.stride)
                 scores += np.log1p(plan.stake * evidence)
                 if scores.min() >= _FAR_SCORE:
@@ -111,6 +111,7 @@ class Landmarks(Algorithm):
 
 def _hits(guide: Guide, plan: Plan, rng: np.random.Generator) -> Iterator[Floats]:
     """For each sampled mismatch of the guide, its share of an edit, by the shift of its block."""
+    guide = guide.cut(int(rng.choice(plan.offsets)), fresh_key(rng))
     x, key, hit = guide.x, fresh_key(rng), guide.starts[0] - 1
     while True:
         with x.phase("sample"):

@@ -16,7 +16,7 @@ from oracle_sim import (
     run_trial,
 )
 from oracle_sim.base.sizes import Sizes
-from reports.experiments.hard import Combs
+from reports.experiments.hard import Chain, Combs
 from reports.races import Kind, race
 from reports.study import compared
 
@@ -63,7 +63,12 @@ def test_the_error_rates_are_measured_at_the_smallest_K_and_at_4096k(name):
         assert spec.K in (algorithm.smallest_K(spec.n, spec.k), 4096 * spec.k)
 
 
-@pytest.mark.parametrize("parameters", [{}, {"combed": True}, {"walls": 1}], ids=str)
-def test_the_combs_are_as_far_apart_as_they_say(parameters):
-    pair = Combs(jump=4, **parameters).build(2**19, 8, 48, Verdict.FAR, 0)
+@pytest.mark.parametrize(
+    "family",
+    [Combs(jump=4), Combs(jump=4, combed=True), Combs(jump=4, walls=1), Chain(near=2, teeth=7)],
+    ids=repr,
+)
+def test_the_combs_are_as_far_apart_as_they_say(family):
+    assert family.obstacle(2**19, 12, 48, Verdict.FAR) is None
+    pair = family.build(2**19, 12, 48, Verdict.FAR, 0)
     assert 48 <= pair.lower <= edit_distance(pair.x, pair.y) <= pair.upper

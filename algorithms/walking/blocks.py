@@ -1,10 +1,10 @@
 """A block of X, and what it costs to align it with Y at each shift."""
 
 from functools import cached_property
-from typing import Any
 
 import attrs
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from oracle_sim import Floats, Ints, Mask, Oracle, kernel
@@ -15,6 +15,7 @@ _Words = NDArray[np.uint64]
 _WORD = 64
 # Two shifts mend a block if they cut its mismatches by more than this factor.
 _MENDED = 4
+_ROWS_TO_RANK_BY = 32
 _ONE, _TOP_BIT = np.uint64(1), np.uint64(_WORD - 1)
 
 
@@ -55,29 +56,35 @@ class Block:
         """The same, if entering at each shift costs `before`. Neighbours differ by at most one."""
         return _last_row(self.rows, self.columns, before)
 
-    def lasting_mismatches(self, shift: int, radius: int) -> Mask:
-        """The mismatches at `shift`, less those that only say that periodic text is out of phase.
+    def lasting_mismatches(self, shift: int, radius: int, key: int) -> Mask:
+        """The mismatches at `shift`, thinned out where periodic text is only out of phase.
 
         Those vanish both at the best shift within `radius`, and at a second one well apart from it.
+        If the nearer of the two is p away, a share (p / radius)^3 of them lasts, chosen by `key`.
+        Some must last, so that a walk can compare several stretches that each fit many shifts.
         """
         mismatches, shifts = self.mismatches(shift), np.arange(self.shifts.start, self.shifts.stop)
-        if (count := mismatches.sum()) <= _MENDED:
+        if (count := int(mismatches.sum())) <= _MENDED or not radius:
             return mismatches
+        # Only these rows count, as the block may hold a change of phase, which no one shift mends.
+        step = count // _ROWS_TO_RANK_BY + 1
+        rows = np.flatnonzero(mismatches)[::step]
+        met = sliding_window_view(self.columns, len(shifts))[rows]
+        ranks = step * np.count_nonzero(met != self.rows[rows, None], axis=0) + self.costs
 
         def best(allowed: Mask) -> int:
-            return cheapest_shift(np.where(allowed, self._counts, np.inf), self.shifts, shift)
+            return cheapest_shift(np.where(allowed, ranks, np.inf), self.shifts, shift)
 
         first = best(np.abs(shifts - shift) <= radius)
         second = best(4 * np.abs(shifts - first) >= 3 * abs(shift - first))
-        left = self.mismatches(first) | self.mismatches(second)
-        return mismatches & left if _MENDED * left.sum() < count else mismatches
-
-    @cached_property
-    def _counts(self) -> Ints:
-        """The mismatches at each shift. Bytes are compared several times as fast."""
-        texts = self.rows, self.columns
-        are_bytes = all(text.min() >= 0 and text.max() < 256 for text in texts)
-        return _count_mismatches(*(t.astype(np.uint8) if are_bytes else t for t in texts))
+        left = mismatches & (self.mismatches(first) | self.mismatches(second))
+        # A shift that overshoots a run only moves its mismatches, and its cost shows that.
+        if _MENDED * (left.sum() + self.costs[second - shifts[0]]) >= count:
+            return mismatches
+        share = (min(abs(first - shift), abs(second - shift)) / radius) ** 3
+        chosen = np.random.default_rng([key, self.start]).random(len(self.rows)) < share
+        lasting: Mask = left | (mismatches & chosen)
+        return lasting
 
 
 def cheapest_shift(costs: Ints | Floats, shifts: range, near: int) -> int:
@@ -95,17 +102,6 @@ def with_moves(costs: Floats, price: float) -> Floats:
     for slot in range(len(least) - 2, -1, -1):
         least[slot] = min(least[slot], least[slot + 1] + price)
     return least
-
-
-@kernel
-def _count_mismatches(rows: NDArray[Any], columns: NDArray[Any]) -> Ints:
-    counts = np.empty(len(columns) - len(rows) + 1, dtype=np.int64)
-    for slot in range(len(counts)):
-        met, count = columns[slot : slot + len(rows)], np.int32(0)
-        for row in range(len(rows)):
-            count = np.int32(count + np.int32(rows[row] != met[row]))
-        counts[slot] = count
-    return counts
 
 
 @kernel

@@ -27,12 +27,14 @@ class Guide:
     stop: int
     block_length: int
     offset: int = 0
+    key: int = 0
+    """Chooses the mismatches that last in periodic text."""
 
-    def cut(self, offset: int) -> "Guide":
-        """The guide with this offset, and with each change of shift moved to a block's start."""
+    def cut(self, offset: int, key: int) -> "Guide":
+        """The guide of one round, with each change of shift moved to a block's start."""
         first = self.starts[0]
         starts = [max(row - (row + offset) % self.block_length, first) for row in self.starts]
-        return attrs.evolve(self, starts=starts, offset=offset)
+        return attrs.evolve(self, starts=starts, offset=offset, key=key)
 
     def shift_at(self, row: int) -> int:
         return self.shifts[bisect_right(self.starts, row) - 1]

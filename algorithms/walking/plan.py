@@ -63,12 +63,12 @@ class Plan:
         return [strides[first :: self.spacing] for first in range(self.spacing)]
 
     def radius(self, stride: int) -> int:
-        """How far out of phase periodic text may be, for a walk to pass through it.
+        """How far out of phase periodic text may be, for a walk to go further in it.
 
         Measured: a larger radius overlooks jumps between periodic marks, and a smaller one lets
         periodic text hide the jumps behind it.
         """
-        return stride // (6 << self.spacing - _LEAST_SPACING)
+        return stride // (3 << self.spacing - _LEAST_SPACING)
 
     @property
     def walks(self) -> float:

@@ -14,17 +14,17 @@ def walk(
     """The edits needed to align the hit's block with the blocks that the walk meets, over `stride`.
 
     It samples one row in `stride`, and ends at the first mismatch of the guide that lasts. So it
-    passes about `stride` of those, and it passes through periodic text in which the guide is at
-    most `radius` out of phase.
+    passes about `stride` of those, and many more in periodic text where the guide is less than
+    `radius` out of phase.
     """
     key, shift = fresh_key(rng), guide.shift_at(hit)
 
     def ends_in(block: Block, row: int) -> bool:
-        lasting = block.lasting_mismatches(guide.shift_at(row), radius)
+        lasting = block.lasting_mismatches(guide.shift_at(row), radius, guide.key)
         return bool(lasting[guide.mismatches_in(block, row, stride, key)].any())
 
     # Only a mismatch that would end a walk starts one, so few walks cover any one row.
-    lasting = block.lasting_mismatches(shift, radius)
+    lasting = block.lasting_mismatches(shift, radius, guide.key)
     if not lasting[hit - block.start] or (hit + 1 < block.stop and ends_in(block, hit + 1)):
         return 0
     costs = (block.costs - block.costs.min()) * max(_weight(stride, lasting.sum()), 1.0)

@@ -1,23 +1,24 @@
 """The hardest known inputs of `landmarks`, each with parameters that follow k."""
 
+from itertools import count
 from math import isqrt
 from typing import Any
 
 import attrs
 import numpy as np
 
+from algorithms.walking.blocks import with_moves
 from oracle_sim import (
     PATTERN,
     STREAM,
     Family,
     ImplicitString,
     Instance,
+    Ints,
     PieceTable,
     Verdict,
     load_family,
 )
-
-_BLANK, _WALL, _RUN, _COMB, _TEXT = range(5)
 
 
 @attrs.frozen(kw_only=True)
@@ -62,9 +63,11 @@ def cases(k: int, side: Verdict) -> dict[str, Family]:
         "jumps of k/2": few(jump=half),
         "runs that jump": few(jump=half, length=half),
         "combs that jump": Combs(jump=max(root // 4, 1) * 2, combed=True),
-        "jumps out of phase": few(jump=half - 1 | 1, period=2),
+        "jumps out of phase": few(jump=k // 4 | 1, period=2),
         "jumps behind flaws": few(jump=eighth, length=2 * eighth, **flawed, **crowded),
         "jumps behind combs": Combs(jump=max(k // 128, 1) * 2, walls=12),
+        "chained combs": Chain(near=max(k // 6, 1), teeth=k * 3 // 5),
+        "nearer chained combs": Chain(near=max(k // 12, 1), teeth=k // 2),
         "long blocks": few(jump=half, group=4 * k),
         "squeezed jitter": marks(roughness="jitter", jump=root, stretch=-10),
         "missing marks": marks(roughness="missing", scattered=True),
@@ -104,29 +107,71 @@ class Combs(Family):
         stretches, stretch = -(-K // (j * (marks - 1))), []
         for number in range(marks):
             shift = j * (number % 2) - (j // 2 if self.walls else 0)
-            stretch.append((_COMB, 2 * j * j, shift) if self.combed else (_RUN, j, shift))
-            stretch += [(_WALL, self.walls * j * j, shift)] * bool(self.walls)
-        stretch += [(_TEXT, 4 * K, 0)] * bool(self.walls)
-        kinds, lengths, shifts = np.array(stretch * stretches).T
+            stretch.append((2 * j, 2 * j * j, shift) if self.combed else (1, j, shift))
+            stretch += [(j, self.walls * j * j, shift)] * bool(self.walls)
+        stretch += [(0, 4 * K, 0)] * bool(self.walls)
+        return _planted(stretch * stretches, n, min(stretches * j * (marks - 1), K), seed)
 
-        room = n // (len(kinds) + 1)
-        starts = room * np.arange(1, len(kinds) + 1)
-        starts += np.random.default_rng(seed).integers(room // 4, size=len(kinds))
-        patterns = [[0], [1] + [0] * (j - 1), [2], [3] + [0] * (2 * j - 1)]
-        periods = np.array([len(pattern) for pattern in patterns])
-        materials = np.column_stack([np.full(4, PATTERN), np.cumsum(periods) - periods, periods])
-        materials = np.vstack([materials, [STREAM, seed % 2**63, 2]])
-        material = np.insert(np.full(len(kinds) + 1, _BLANK), np.arange(1, len(kinds) + 1), kinds)
 
-        def text(places: np.ndarray) -> ImplicitString:
-            bounds = np.concatenate([[0], np.column_stack([places, places + lengths]).ravel(), [n]])
-            pool = np.concatenate(patterns)
-            return ImplicitString(PieceTable(bounds, material, 0 * material, materials, pool))
+@attrs.frozen(kw_only=True)
+class Chain(Family):
+    """Combs of which any two neighbours fit a common shift, though three in a row do not.
 
-        return Instance(
-            x=text(starts),
-            y=text(starts + shifts),
-            lower=min(stretches * j * (marks - 1), K),
-            upper=np.abs(np.diff(shifts, prepend=0, append=0)).sum(),
-            proof="marks kept and dropped",
-        )
+    Each comb fits a near shift, `near` or -`near`, and a far one of about k/2 or -k/2. Neighbours
+    share their far shift and their near shift in turn. Long combs keep leading the guide to 0.
+
+    The lower bound is the cheapest path that pays for each change of shift, and either fits a comb
+    or pays for all its teeth. It ignores the long combs, which can only add to the distance.
+    """
+
+    near: int
+    teeth: int
+
+    def obstacle(self, n: int, k: int, K: int, side: Verdict) -> str | None:
+        if side == Verdict.CLOSE or not 0 < 6 * self.near <= k or self.teeth < 2 * self.near:
+            return "there are only far pairs, with near at most k/6 and half the teeth"
+        if n < 32 * (K // self.near + 4) * K * k:
+            return "the combs must lie far apart: raise n"
+        return None
+
+    def build(self, n: int, k: int, K: int, side: Verdict, seed: int) -> Instance:
+        shifts, items = np.arange(-K // 2 - k, K // 2 + k + 1), []
+        costs = np.abs(shifts).astype(np.float64)
+        for number in count():
+            pair = number // 2
+            near = self.near * (-1) ** ((number + 1) // 2)
+            far = (k * 9 // 20 - pair % 7 * (k // 256)) * (-1) ** pair
+            period = abs(far - near)
+            items.append((period, period * self.teeth, near))
+            if number % 4 == 0:
+                items.append((abs(far), abs(far) * 2 * K, 0))
+            costs = with_moves(costs + self.teeth * ((shifts - near) % period > 0), 1.0)
+            if costs[-shifts[0]] >= K:
+                break
+        return _planted(items, n, K, seed)
+
+
+def _planted(items: list[tuple[int, int, int]], n: int, lower: int, seed: int) -> Instance:
+    """Far apart in one letter, each item is a comb with that period, length and shift."""
+    periods, lengths, shifts = np.array(items).T
+    room = n // (len(items) + 1)
+    starts = room * np.arange(1, len(items) + 1)
+    starts += np.random.default_rng(seed).integers(room // 4, size=len(items))
+
+    # The pool is a tooth and then blanks. Period 0 stands for random text.
+    sizes, kinds = np.unique(periods, return_inverse=True)
+    materials = np.array(
+        [(PATTERN, 1, 1), *((PATTERN, 0, size) if size else (STREAM, seed, 2) for size in sizes)]
+    )
+    pool = (np.arange(sizes.max() + 1) == 0).astype(np.int64)
+    material = np.insert(
+        np.zeros(len(items) + 1, dtype=np.int64), np.arange(len(items)) + 1, kinds + 1
+    )
+
+    def text(places: Ints) -> ImplicitString:
+        bounds = np.concatenate([[0], np.column_stack([places, places + lengths]).ravel(), [n]])
+        return ImplicitString(PieceTable(bounds, material, 0 * material, materials, pool))
+
+    upper = np.abs(np.diff(shifts, prepend=0, append=0)).sum()
+    x, y = text(starts), text(starts + shifts)
+    return Instance(x=x, y=y, lower=lower, upper=upper, proof="marks kept and dropped")

@@ -9,6 +9,7 @@ import oracle_sim
 from algorithms.landmarks import Landmarks
 from oracle_sim import Gap, ImplicitString, Ledger, Verdict, load_family, trace_gaps
 from oracle_sim.oracle.access import open_oracles
+from reports.experiments.hard import Hard
 from tests.algorithms.baselines import run, small_pairs, trials, wrong
 
 N = 2**52
@@ -47,6 +48,14 @@ def test_flaws_in_every_block_do_not_hold_the_guide_out_of_phase():
     text = {"pattern": "sparse", "period": 128, "cluster": 2**20, "spacing": 8192, "flaws": 4}
     marks = {"jump": 128, "offset": 64, "length": 256, "mark": "block"}
     assert wrong(on_marks("far", 1024, 58 * 1024, 2, **HIDDEN, **text, **marks)) == 0
+
+
+@pytest.mark.parametrize("case", ["chained combs", "jumps out of phase"])
+def test_walks_go_far_enough_through_periodic_text(case):
+    """Two combs always agree, and the block with a change of phase fits no one shift."""
+    pair = Hard(case=case).build(N, 256, 52 * 256, Verdict.FAR, 0)
+    verdicts = [run(Landmarks(), pair.x, pair.y, 256, 52 * 256, seed).verdict for seed in range(5)]
+    assert verdicts == [Verdict.FAR] * 5
 
 
 @pytest.mark.parametrize("drift", ["even", "clusters", "doubling", "moved", "substitutions"])

@@ -48,17 +48,19 @@ def test_moves_cost_their_price_for_each_step():
 
 
 @pytest.mark.parametrize(
-    ("text", "radius", "left"),
+    ("text", "radius", "least", "most"),
     [
-        pytest.param(np.resize([1, 0, 0, 0], 200), 1, 2, id="out of phase: only its ends last"),
-        pytest.param(np.resize([1, 0, 0, 0], 200), 0, 100, id="beyond the radius"),
-        pytest.param(np.repeat(np.arange(1, 21), 10), 8, 21, id="runs, which are landmarks"),
+        pytest.param(np.resize([1, 0, 0, 0], 200), 8, 0, 3, id="well within the radius"),
+        pytest.param(np.resize([1, 0, 0, 0], 200), 2, 5, 25, id="half way: an eighth"),
+        pytest.param(np.resize([1, 0, 0, 0], 200), 1, 100, 100, id="at the radius"),
+        pytest.param(np.ones(200, dtype=int), 8, 6, 6, id="a run is a landmark"),
     ],
 )
-def test_only_periodic_text_loses_its_mismatches(text, radius, left):
-    rows, columns = np.pad(text, 28), np.pad(text, (28 + 8 + 1, 28 + 8 - 1))
+def test_only_periodic_text_loses_its_mismatches(text, radius, least, most):
+    shift = 3 if text.all() else 1
+    rows, columns = np.pad(text, 28), np.pad(text, (36 + shift, 36 - shift))
     block = Block(0, 256, range(-8, 9), rows, columns)
-    assert block.lasting_mismatches(0, radius).sum() == pytest.approx(left, abs=1)
+    assert least <= block.lasting_mismatches(0, radius, key=0).sum() <= most
 
 
 def test_the_guide_proves_more_than_k_edits_only_where_there_are():
@@ -89,11 +91,7 @@ def test_a_round_on_a_close_pair_keeps_to_the_lemmas_on_evidence_and_cost(parame
     x, y = open_oracles(pair.x, pair.y, Ledger())
     rng = np.random.default_rng(0)
     guide, paid = find_guide(x, y, plan, rng), x.queries + y.queries
-    evidence = sum(
-        each.min()
-        for _ in range(rounds)
-        for each in _hits(guide.cut(int(rng.choice(plan.offsets))), plan, rng)
-    )
+    evidence = sum(each.min() for _ in range(rounds) for each in _hits(guide, plan, rng))
     assert 0 < evidence / rounds <= plan.overcount * 16 / plan.stride
     cost = (x.queries + y.queries - paid) / rounds / (n / 1024)
     assert 2 * SAMPLES <= cost <= 2.25 * SAMPLES * (1 + 2 * plan.walks)
