@@ -17,6 +17,7 @@ from oracle_sim import (
 )
 from oracle_sim.base.sizes import Sizes
 from reports.experiments.hard import Chain, Combs
+from reports.experiments.steered import Steered
 from reports.races import Kind, race
 from reports.study import compared
 
@@ -65,10 +66,16 @@ def test_the_error_rates_are_measured_at_the_smallest_K_and_at_4096k(name):
 
 @pytest.mark.parametrize(
     "family",
-    [Combs(jump=4), Combs(jump=4, combed=True), Combs(jump=4, walls=1), Chain(near=2, teeth=7)],
+    [
+        Combs(jump=4),
+        Combs(jump=4, combed=True),
+        Combs(jump=4, walls=1),
+        Chain(near=2, teeth=7),
+        Steered(),
+    ],
     ids=repr,
 )
-def test_the_combs_are_as_far_apart_as_they_say(family):
+def test_the_hard_pairs_are_as_far_apart_as_they_say(family):
     assert family.obstacle(2**19, 12, 48, Verdict.FAR) is None
     pair = family.build(2**19, 12, 48, Verdict.FAR, 0)
     assert 48 <= pair.lower <= edit_distance(pair.x, pair.y) <= pair.upper

@@ -97,9 +97,8 @@ def find_guide(x: Oracle, y: Oracle, plan: Plan, rng: np.random.Generator) -> Gu
             possible[:], proven_edits = True, proven_edits + max(edits, 1)
             if proven_edits > plan.gap.k:
                 return None
-        # The next mismatch rules out the middle choice, and half of the others with it.
-        choices = np.flatnonzero(best)
+        # A fixed rule would let the text steer the guide onto each landmark, which hides them all.
         starts.append(found)
-        chosen.append(shifts[choices[len(choices) // 2]])
+        chosen.append(shifts[rng.choice(np.flatnonzero(best))])
         row = found + 2 * half
     return Guide(x, y, shifts, starts, chosen, stop, plan.block_length)

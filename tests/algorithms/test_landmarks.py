@@ -10,6 +10,7 @@ from algorithms.landmarks import Landmarks
 from oracle_sim import Gap, ImplicitString, Ledger, Verdict, load_family, trace_gaps
 from oracle_sim.oracle.access import open_oracles
 from reports.experiments.hard import Hard
+from reports.experiments.steered import Steered
 from tests.algorithms.baselines import run, small_pairs, trials, wrong
 
 N = 2**52
@@ -54,6 +55,12 @@ def test_flaws_in_every_block_do_not_hold_the_guide_out_of_phase():
 def test_walks_go_far_enough_through_periodic_text(case):
     """Two combs always agree, and the block with a change of phase fits no one shift."""
     pair = Hard(case=case).build(N, 256, 52 * 256, Verdict.FAR, 0)
+    verdicts = [run(Landmarks(), pair.x, pair.y, 256, 52 * 256, seed).verdict for seed in range(5)]
+    assert verdicts == [Verdict.FAR] * 5
+
+
+def test_the_text_cannot_steer_the_guide_onto_every_mark():
+    pair = Steered().build(N, 256, 52 * 256, Verdict.FAR, 0)
     verdicts = [run(Landmarks(), pair.x, pair.y, 256, 52 * 256, seed).verdict for seed in range(5)]
     assert verdicts == [Verdict.FAR] * 5
 
