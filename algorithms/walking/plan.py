@@ -89,7 +89,8 @@ class Plan:
     def most_expected_queries(self, n: int) -> float:
         """Of the guide and the rounds, on any pair: see docs/landmarks.md."""
         k, block = self.gap.k, self.block_length
-        parts = (k + 1) * (_log2(k + 1) + 3)
+        # A window leaves 3/4 of the possible shifts on average, and three windows leave under half.
+        parts = (k + 1) * 3 * (_log2(k + 1) + 2)
         hits = (parts + 1) * (self.guide_stride + 3 * block) / self.stride
         # A scan reads both strings, and up to an eighth more than it needs.
         scans = 2.25 * (
